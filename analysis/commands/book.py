@@ -1,0 +1,3 @@
+"""book."""
+def configure(parser): ...
+def run(args): raise NotImplementedError

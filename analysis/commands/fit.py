@@ -1,0 +1,3 @@
+"""fit."""
+def configure(parser): ...
+def run(args): raise NotImplementedError

@@ -1,0 +1,3 @@
+"""reproduce."""
+def configure(parser): ...
+def run(args): raise NotImplementedError

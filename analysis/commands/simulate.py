@@ -1,0 +1,3 @@
+"""simulate."""
+def configure(parser): ...
+def run(args): raise NotImplementedError

@@ -1,0 +1,1 @@
+"""Fitting one data set. Nothing here knows of simulations, files or plots."""
