@@ -1,0 +1,67 @@
+"""Run one notebook with papermill, under the interpreter that runs this code."""
+
+import logging
+import os
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from papermill.exceptions import PapermillExecutionError
+
+_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+class _OwnKernel(AsyncKernelManager):
+    """A kernel of this environment with one BLAS thread, whatever kernels the user installed."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
+        if os.name == "posix":
+            # Sockets in a private folder: kernels that start together cannot race for a port.
+            self._sockets = tempfile.TemporaryDirectory()
+            self.transport, self.ip = "ipc", str(Path(self._sockets.name) / "k")
+
+    async def start_kernel(self, **options: Any) -> None:
+        inline = {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+        await super().start_kernel(
+            **options, env={**os.environ, **dict.fromkeys(_THREADS, "1"), **inline}
+        )
+
+    async def cleanup_resources(self, restart: bool = False) -> None:
+        await super().cleanup_resources(restart)
+        if os.name == "posix":
+            self._sockets.cleanup()
+
+
+def execute_notebook(source: Path, target: Path, parameters: Mapping[str, Any], cwd: Path) -> None:
+    """Run `source` in the folder `cwd` and write it, with its outputs, to `target`.
+
+    Parameters must be JSON values. A failing cell raises a RuntimeError with the cell's message.
+    """
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    try:
+        # Notebooks go in and out as objects, since papermill reads braces in a path as a template.
+        notebook = papermill.execute_notebook(
+            nbformat.read(source, as_version=4),
+            None,
+            parameters=dict(parameters),
+            kernel_name="python3",
+            language="python",
+            progress_bar=False,
+            request_save_on_cell_execute=False,
+            kernel_manager_class=_OwnKernel,
+            resources={"metadata": {"path": str(cwd)}},
+        )
+    except PapermillExecutionError as error:
+        raise RuntimeError(
+            f"{Path(source).name} failed in code cell {error.exec_count}: "
+            f"{error.ename}: {error.evalue}"
+        ) from error
+    notebook.metadata.pop("papermill", None)  # it holds a copy of the input notebook
+    nbformat.write(notebook, target)
