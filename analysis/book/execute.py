@@ -27,13 +27,13 @@ class _OwnKernel(AsyncKernelManager):
             self._sockets = tempfile.TemporaryDirectory()
             self.transport, self.ip = "ipc", str(Path(self._sockets.name) / "k")
 
-    async def start_kernel(self, **options: Any) -> None:
+    async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
         inline = {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
         await super().start_kernel(
             **options, env={**os.environ, **dict.fromkeys(_THREADS, "1"), **inline}
         )
 
-    async def cleanup_resources(self, restart: bool = False) -> None:
+    async def cleanup_resources(self, restart: bool = False) -> None:  # type: ignore[override]
         await super().cleanup_resources(restart)
         if os.name == "posix":
             self._sockets.cleanup()
@@ -56,6 +56,8 @@ def execute_notebook(source: Path, target: Path, parameters: Mapping[str, Any], 
             progress_bar=False,
             request_save_on_cell_execute=False,
             kernel_manager_class=_OwnKernel,
+            # An analysis.py in the user's folder must not stand in for this package.
+            extra_arguments=["--InteractiveShellApp.ignore_cwd=True"],
             resources={"metadata": {"path": str(cwd)}},
         )
     except PapermillExecutionError as error:

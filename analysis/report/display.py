@@ -22,6 +22,7 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 from analysis.report.tables import to_csv, to_grid, to_html
 
 EXHIBIT = "application/vnd.tune-or-not.exhibit+json"
+ONLINE = "application/vnd.tune-or-not.online+json"  # HTML for the site alone
 
 _JUPYTER_STYLE = (
     "<style>.exhibit{margin:1em 0}.exhibit figcaption{margin:.5em 0;text-align:left}"

@@ -1,0 +1,70 @@
+# Build with `tune-or-not book`, which runs the notebooks and hands Jupyter Book a copy of
+# book/ and notebooks/ in one folder. Paths below refer to that copy.
+title: To tune or not to tune
+author: The tune-or-not contributors
+only_build_toc_files: true
+
+# Set `url` to the repository's GitHub address to get a link to it and Binder launch buttons.
+repository:
+  url: ""
+  branch: main
+  path_to_book: notebooks
+
+launch_buttons:
+  notebook_interface: jupyterlab
+
+execute:
+  execute_notebooks: "off"
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+
+bibtex_bibfiles: [references.bib]
+
+latex:
+  use_jupyterbook_latex: false
+
+html:
+  favicon: _static/favicon.svg
+  extra_footer: >-
+    An independent replication of Šinkovec, Heinze, Blagus and Geroldinger (2021).
+    Text and figures CC BY 4.0, code MIT.
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+    - analysis.book.extension
+  recursive_update: true
+  config:
+    language: en
+    html_copy_source: false
+    html_show_copyright: false
+    html_use_index: false
+    html_domain_indices: false
+    html_context:
+      default_mode: auto
+    html_theme_options:
+      navbar_persistent: []
+      use_download_button: false
+      use_fullscreen_button: false
+      toc_title: On this page
+      footer_content_items: [extra-footer.html]
+    myst_heading_anchors: 3
+    nb_merge_streams: true
+    nb_code_prompt_show: Code
+    nb_code_prompt_hide: Hide code
+    bibtex_default_style: plain
+    bibtex_reference_style: round_author_year
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    autodoc_preserve_defaults: true
+    add_module_names: false
+    toc_object_entries: false
+    default_role: literal
+    napoleon_use_param: false
+    napoleon_use_rtype: false
+    napoleon_use_ivar: true
+    # Types in docstrings belong to other packages, whose manuals an offline build cannot link to.
+    nitpick_ignore_regex: [["py:(class|obj|exc)", ".*"]]
