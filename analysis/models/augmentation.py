@@ -1,0 +1,34 @@
+"""Ridge by data augmentation, as in the paper: a prior becomes pseudo-observations."""
+
+import warnings
+
+import numpy as np
+
+from analysis.models.fit import Fit
+from analysis.models.problem import Problem
+
+
+def augmented(problem: Problem, penalty: float, s: float = 10.0, iterations: int = 200) -> Fit:
+    """Fit a weighted GLM with two added records per slope, one event and one non-event.
+
+    They have 1/s in the slope's column, 0 elsewhere (the intercept too) and the weight 2 s² λ.
+    Together they add -4 s² λ log cosh(b / 2s) to the log-likelihood, which tends to -λ b² / 2.
+    """
+    from statsmodels.genmod.families import Binomial  # slow to import
+    from statsmodels.genmod.generalized_linear_model import GLM
+
+    x, sign = problem.rows.x[problem.row_of], problem.rows.sign[problem.row_of]
+    records = np.eye(problem.terms)[1:].repeat(2, axis=0) / s
+    model = GLM(
+        np.r_[sign > 0, np.tile([1.0, 0.0], problem.terms - 1)],
+        np.vstack([x, records]),
+        family=Binomial(),
+        var_weights=np.r_[np.ones(len(x)), np.full(len(records), 2 * s**2 * penalty)],
+    )
+    with warnings.catch_warnings():
+        # Nearly perfect predictions are expected here; `converged` reports the outcome.
+        warnings.simplefilter("ignore")
+        result = model.fit(maxiter=iterations, tol=1e-9, tol_criterion="params")
+    intercept, coef = problem.original_units(result.params)
+    notes = () if result.converged else ("The augmented fit did not converge; do not rely on it.",)
+    return Fit(float(intercept), coef, penalty, "augmented ridge", bool(result.converged), notes)

@@ -1,0 +1,188 @@
+"""A short vector of doubles as a numba type, so that kernels fit `LANES` models in step.
+
+A kernel reads like the code for one model; each lane of a vector belongs to another fold or
+penalty. LLVM maps the vectors to whatever the processor has (AVX-512, AVX2, SSE2 or NEON).
+
+numba's cache does not see edits to this file from the kernels that use it. After an edit here,
+delete `analysis/models/__pycache__`.
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import llvmlite.binding
+import numpy as np
+from llvmlite import ir
+from numba import config, njit, types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+# Six vectors must fit in the registers: see `product` in kernels.py.
+_FEATURES = config.CPU_FEATURES
+if _FEATURES is None:
+    _FEATURES = llvmlite.binding.get_host_cpu_features().flatten()
+LANES = 16 if "+avx512f" in _FEATURES else 8
+
+type_of = ir.VectorType(ir.DoubleType(), LANES)
+_INTEGERS = ir.VectorType(ir.IntType(64), LANES)
+Vector = Any  # the annotation for a vector, which exists only inside compiled code
+
+compiled = njit(cache=True, error_model="numpy")
+helper = njit(error_model="numpy", no_cpython_wrapper=True, forceinline=True)
+
+
+class VectorType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(f"Vector{LANES}")
+
+
+vector = VectorType()
+
+
+@register_model(VectorType)
+class VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, type_of)
+
+
+def _elementwise(arity: int, emit: Callable[..., Any]) -> Any:
+    """Return an intrinsic that spreads any scalar argument over the lanes and calls `emit`."""
+
+    def codegen(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        operands = []
+        for value, kind in zip(args, signature.args, strict=True):
+            if kind != vector:
+                value = context.cast(builder, value, kind, types.float64)
+                first = builder.insert_element(type_of(None), value, ir.IntType(32)(0))
+                value = builder.shuffle_vector(
+                    first, first, ir.VectorType(ir.IntType(32), LANES)(None)
+                )
+            operands.append(value)
+        return emit(builder, *operands)
+
+    typers: dict[int, Callable[..., Any]] = {
+        1: lambda _, a: (vector(a), codegen),
+        2: lambda _, a, b: (vector(a, b), codegen),
+        4: lambda _, a, b, c, d: (vector(a, b, c, d), codegen),
+    }
+    return intrinsic(typers[arity])
+
+
+def _call(builder: Any, name: str, result: Any, value: Any) -> Any:
+    kind = ir.FunctionType(result, [type_of])
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64")
+    return builder.call(function, [value])
+
+
+def _define(instruction: str, *operators: Callable[..., Any]) -> None:
+    # "contract" allows fused multiply-adds and nothing else: no reordering, NaN stays NaN.
+    apply = _elementwise(2, lambda ll, a, b: getattr(ll, instruction)(a, b, flags=["contract"]))
+    for function in operators:
+        overload(function)(lambda a, b: (lambda a, b: apply(a, b)) if vector in (a, b) else None)
+
+
+_define("fadd", operator.add, operator.iadd)
+_define("fsub", operator.sub, operator.isub)
+_define("fmul", operator.mul, operator.imul)
+_define("fdiv", operator.truediv)
+
+spread = _elementwise(1, lambda ll, a: a)
+absolute = _elementwise(1, lambda ll, a: _call(ll, "fabs", type_of, a))
+root = _elementwise(1, lambda ll, a: _call(ll, "sqrt", type_of, a))
+# maximum(a, b) is b wherever either is NaN. if_above(a, b, c, d) is c where a > b, else d.
+maximum = _elementwise(2, lambda ll, a, b: ll.select(ll.fcmp_ordered(">", a, b), a, b))
+if_above = _elementwise(4, lambda ll, a, b, c, d: ll.select(ll.fcmp_ordered(">", a, b), c, d))
+_low_bits_as_exponent = _elementwise(
+    1, lambda ll, a: ll.bitcast(ll.shl(ll.bitcast(a, _INTEGERS), _INTEGERS([52] * LANES)), type_of)
+)
+
+
+@intrinsic
+def largest(_: Any, value: Any) -> Any:
+    """Return the largest lane."""
+    return types.float64(vector), lambda _, ll, __, args: _call(
+        ll, "vector.reduce.fmax", ir.DoubleType(), args[0]
+    )
+
+
+def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, args[0]).data
+    return builder.gep(builder.bitcast(data, type_of.as_pointer()), [args[1]])
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    """Return the vector at `index` of a contiguous array of vectors."""
+
+    def codegen(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, signature, args), align=8, typ=type_of)
+
+    return vector(array, types.intp), codegen
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    """Write the vector at `index` of a contiguous array of vectors."""
+
+    def codegen(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.store(args[2], _address(context, builder, signature, args), align=8)
+
+    return types.void(array, types.intp, vector), codegen
+
+
+@njit(no_cpython_wrapper=True)
+def vectors(count: int) -> np.ndarray:
+    """Return `count` zero vectors, with spare ones after them, aligned to a cache line."""
+    size = (count + 6) * LANES
+    memory = np.zeros(size + 8)
+    start = np.int64(memory.ctypes.data) // 8 % 8
+    return memory[8 - start : 8 - start + size].reshape((count + 6, LANES))
+
+
+_EXP_SERIES = tuple(1 / math.factorial(k) for k in range(11, -1, -1))
+_ATANH_SERIES = tuple(2 / k for k in range(29, 0, -2))
+_ROUNDER = 1.5 * 2**52 + 1023  # adding it leaves round(x) + 1023 in the lowest bits
+
+
+@helper
+def exp_of_minus(x: Vector) -> Vector:
+    """Return exp(-x) for x >= 0. It stops at exp(-200), short of slow subnormal products."""
+    x = maximum(-200.0, 0.0 - x)
+    shifted = x * 1.4426950408889634 + _ROUNDER
+    power = shifted - _ROUNDER
+    x = x - power * 0.693147180369123816490 - power * 1.90821492927058770002e-10
+    series = spread(1 / 479001600)
+    for term in _EXP_SERIES:
+        series = series * x + term
+    return series * _low_bits_as_exponent(shifted)
+
+
+@helper
+def log_of_one_plus(x: Vector) -> Vector:
+    """Return log(1 + x) = 2 atanh(x / (2 + x)) for 0 <= x <= 1."""
+    ratio = x / (2.0 + x)
+    square = ratio * ratio
+    series = spread(2 / 31)
+    for term in _ATANH_SERIES:
+        series = series * square + term
+    return series * ratio
+
+
+@helper
+def logistic(margin: Vector) -> tuple[Vector, Vector]:
+    """Return q = 1 / (1 + exp(margin)) and q (1 - q), both accurate in the tails.
+
+    With margin = (2y - 1) eta, q is the probability given to the outcome that did not occur.
+    """
+    odds = exp_of_minus(absolute(margin))
+    large = 1.0 / (1.0 + odds)
+    small = odds * large
+    return if_above(margin, 0.0, small, large), small * large
+
+
+@helper
+def log_loss(margin: Vector) -> Vector:
+    """Return log(1 + exp(-margin)), a row's negative log-likelihood."""
+    return maximum(0.0, 0.0 - margin) + log_of_one_plus(exp_of_minus(absolute(margin)))

@@ -1,0 +1,104 @@
+"""Bad input names its cause; DataFrames keep their names and levels."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import analysis
+from analysis import fit_firth, fit_ml, fit_ridge
+
+X = np.array([[1.0, 3], [2, 1], [3, 4], [4, 1], [5, 5], [6, 2], [7, 6], [8, 5]])
+Y = np.array([0, 1, 0, 0, 1, 0, 1, 0])
+UNPENALISED = [fit_ml, fit_firth, analysis.fit_flic, analysis.fit_flac]
+OTHERS = [fit_ridge, analysis.fit_ridge_augmented, analysis.ridge_path, analysis.find_separation]
+
+
+@pytest.mark.parametrize("function", UNPENALISED + OTHERS)
+@pytest.mark.parametrize(
+    ("X", "y", "cause"),
+    [
+        (np.where(X == 8, np.nan, X), Y, r"NaN\) in column 'x1'"),
+        (np.ma.masked_equal(X, 8), Y, r"NaN\) in column 'x1'"),
+        (np.where(X == 8, np.inf, X), Y, "infinite values in column 'x1'"),
+        (X, np.where(Y, np.nan, 0), "y has missing"),
+        (X, 0 * Y, "one class"),
+        (X, Y + 1, "0 and 1 only, not 2"),
+        (X, np.where(Y, "yes", "no"), "0 and 1 only"),
+        (X, Y[1:], "8 rows, but y has 7"),
+        (X[:, 0], Y, "two dimensions"),
+        (X, Y[:, None], "one dimension"),
+        (X[:, :0], Y, "no columns"),
+        (X[:0], Y[:0], "no rows"),
+        (X * [1, 0] + 0.1, Y, "constant in column 'x2'"),
+        (pd.DataFrame(X, columns=["a", "a"]), Y, "repeats the name 'a'"),
+        (pd.DataFrame({"crp": [*"1234567", "<5"]}), Y, "'crp'.*'<5'"),
+        (pd.DataFrame({"id": [*"abcdefgh"]}), Y, "'id' is unique"),
+        (pd.DataFrame(X), pd.Series(Y)[::-1], "another order"),
+    ],
+)
+def test_bad_data(function, X, y, cause):
+    with pytest.raises(ValueError, match=cause):
+        function(X, y)
+
+
+@pytest.mark.parametrize("function", UNPENALISED)
+def test_only_ridge_fits_collinear_or_wide_data(function):
+    doubled = np.column_stack([X, 12 * X[:, 0]])
+    with pytest.raises(ValueError, match="'x3' is collinear with column 'x1'"):
+        function(doubled, Y)
+    with pytest.raises(ValueError, match="too many predictors"):
+        function(doubled[:3], Y[:3])
+    coef = fit_ridge(doubled, Y, "D").coef
+    assert coef[0] == pytest.approx(12 * coef[2])
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"penalty": -1}, "negative"),
+        ({"penalty": np.nan}, "finite"),
+        ({"penalty": "lasso"}, "Unknown penalty 'lasso'"),
+        ({"penalty": "D", "penalties": [1, -2]}, "positive"),
+        ({"penalty": "D", "penalties": []}, "empty"),
+        ({"penalty": 1, "prior_or": (0.5, 2)}, "not both"),
+        ({"prior_or": (0.5, 8)}, "not centred"),
+        ({"prior_or": (4, 0.25)}, "low < 1 < high"),
+        ({"prior_or": {"x1": (0.5, 2)}}, "no interval for the predictor 'x2'"),
+        ({"prior_or": {"age": (0.5, 2)}}, "unknown column 'age'"),
+        ({"seed": -1}, "seed"),
+    ],
+)
+def test_bad_options(options, cause):
+    with pytest.raises(ValueError, match=cause):
+        fit_ridge(X, Y, **options)
+
+
+@pytest.mark.parametrize("rule", ["D", "GCV", "CE", "RCV50", "RCV95"])
+def test_cross_validation_needs_two_events_and_no_more(rule):
+    x = np.arange(30.0)[:, None]
+    with pytest.raises(ValueError, match="one event"):
+        fit_ridge(x, x[:, 0] == 20, rule)
+    fit = fit_ridge(x, np.isin(x[:, 0], [20, 27]), rule)
+    assert fit.predict(x).mean() == pytest.approx(2 / 30)
+
+
+def test_categories_are_matched_by_name_and_level():
+    clinic = pd.Categorical(np.repeat(["C", "A", "B"], [4, 2, 6]), categories=["B", "A", "C", "Z"])
+    y = [1, 0, 0, 0, 1, 1, 0, 0, 0, 0, 0, 0]
+    fit = fit_firth(pd.DataFrame({"clinic": clinic}), y)
+    assert fit.names == ("clinic[A]", "clinic[C]")
+    new = pd.DataFrame({"other": [1, 2], "clinic": ["C", "B"]})
+    assert pickle.loads(pickle.dumps(fit)).predict(new) == pytest.approx([1.5 / 5, 0.5 / 7])
+    with pytest.raises(ValueError, match=r"'clinic'.*'G'"):
+        fit.predict(pd.DataFrame({"clinic": ["G"]}))
+    with pytest.raises(ValueError, match="lacks the fitted column 'clinic'"):
+        fit.predict(new[["other"]])
+
+
+def test_summary_keeps_names_as_text_and_warns_of_tuning():
+    summary = fit_ridge(pd.DataFrame(X, columns=["<b>age", "crp"]), Y, "D").summary()
+    assert "<b>age" in str(summary)
+    assert "ignore that the penalty was tuned" in str(summary)
+    assert "&lt;b&gt;age" in summary._repr_html_()
