@@ -1,0 +1,83 @@
+"""The scikit-learn estimators, and the conversions of λ in docs/other-software.md."""
+
+import shutil
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+from sklearn.linear_model import LogisticRegression
+from sklearn.utils.estimator_checks import check_estimator
+
+from analysis import fit_flic, fit_ridge
+from analysis.sklearn import FirthLogisticRegression, RidgeLogisticRegression
+
+N = 40  # small, so that N and N - 1 give clearly different answers
+rng = np.random.default_rng(5)
+X = rng.normal(size=(N, 3)) * [1, 10, 0.1] + [0, 50, 1]
+Z = (X - X.mean(axis=0)) / X.std(axis=0, ddof=1)
+y = (rng.random(N) < 1 / (1 + np.exp(1 - Z @ [1, -0.5, 0]))).astype(int)
+
+
+@pytest.mark.parametrize("estimator", [FirthLogisticRegression(), RidgeLogisticRegression()])
+def test_estimators_pass_scikit_learns_checks(estimator):
+    check_estimator(estimator, on_skip=None)
+
+
+def test_estimators_pass_on_their_options_names_and_classes():
+    frame, labels = pd.DataFrame(X, columns=["a", "b", "c"]), np.array(["no", "yes"])[y]
+    ridge = RidgeLogisticRegression("D").fit(frame, labels)
+    assert ridge.penalty_ == fit_ridge(X, y, "D").penalty
+    assert ridge.result_.names == ("a", "b", "c")
+    risks = FirthLogisticRegression("flic").fit(frame, labels).predict_proba(frame)[:, 1]
+    assert risks == pytest.approx(fit_flic(X, y).predict(X))
+    assert risks.mean() == pytest.approx(y.mean())
+
+
+@pytest.mark.parametrize("penalty", [0.5, 2.0, 30.0])
+class TestConversion:
+    def test_scikit_learn(self, penalty):
+        theirs = LogisticRegression(C=1 / penalty, solver="newton-cholesky", tol=1e-10).fit(Z, y)
+        ours = fit_ridge(X, y, penalty)
+        assert theirs.coef_[0] / X.std(axis=0, ddof=1) == pytest.approx(ours.coef, rel=1e-6)
+
+    def test_scikit_learn_after_standard_scaler(self, penalty):
+        scaled = (X - X.mean(axis=0)) / X.std(axis=0)
+        C = (N - 1) / (N * penalty)
+        theirs = LogisticRegression(C=C, solver="newton-cholesky", tol=1e-10).fit(scaled, y)
+        assert theirs.coef_[0] / X.std(axis=0) == pytest.approx(fit_ridge(X, y, penalty).coef)
+
+    def test_statsmodels(self, penalty):
+        alpha = np.r_[0, np.full(3, penalty / N)]
+        model = sm.GLM(y, sm.add_constant(Z), family=sm.families.Binomial())
+        theirs = model.fit_regularized(alpha=alpha, L1_wt=0).params[1:] / X.std(axis=0, ddof=1)
+        assert theirs == pytest.approx(fit_ridge(X, y, penalty).coef, rel=1e-3)
+
+    def test_glmnet(self, penalty, glmnet):
+        ours = fit_ridge(X, y, penalty)
+        assert glmnet[penalty] == pytest.approx([ours.intercept, *ours.coef], rel=1e-5)
+
+
+@pytest.fixture(scope="module")
+def glmnet(tmp_path_factory):
+    if shutil.which("Rscript") is None:
+        pytest.skip("R is not installed")
+    path = tmp_path_factory.mktemp("glmnet") / "data.txt"
+    np.savetxt(path, np.column_stack([y, X]))
+    script = """
+        if (!requireNamespace("glmnet", quietly = TRUE)) quit(status = 77)
+        d <- as.matrix(read.table(commandArgs(TRUE)[1])); n <- nrow(d)
+        for (penalty in c(0.5, 2, 30)) {
+          fit <- glmnet::glmnet(d[, -1], d[, 1], family = "binomial", alpha = 0,
+                                lambda = penalty / (n - 1), thresh = 1e-14)
+          cat(penalty, format(as.numeric(coef(fit)), digits = 12), "\\n")
+        }
+    """
+    program = path.with_suffix(".R")
+    program.write_text(script)
+    result = subprocess.run(["Rscript", program, path], capture_output=True, text=True)
+    if result.returncode == 77:
+        pytest.skip("R's glmnet package is not installed")
+    assert result.returncode == 0, result.stderr
+    return {row[0]: row[1:] for row in np.loadtxt(result.stdout.splitlines())}
