@@ -17,7 +17,7 @@ class ConvergenceWarning(UserWarning):
 
 
 def expit(eta: np.ndarray) -> np.ndarray:
-    return np.exp(-np.logaddexp(0, -eta))
+    return 1 / (1 + np.exp(np.minimum(-eta, 700)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +89,7 @@ class Fit:
             limits = self.conf_int(level) if self._limits else np.full((len(self.coef), 2), np.nan)
             ratios = np.exp(np.column_stack([self.coef, limits]))
         header = ("term", "coefficient", "odds ratio", f"lower {level:.0%}", f"upper {level:.0%}")
-        rows = [header, ("(intercept)", f"{self.intercept:.4g}", "", "", "")]
+        rows: list[tuple[str, ...]] = [header, ("(intercept)", f"{self.intercept:.4g}", "", "", "")]
         for name, coef, values in zip(self.names, self.coef, ratios, strict=True):
             rows.append((name, f"{coef:.4g}", *(f"{value:.4g}" for value in values)))
         title = f"Logistic regression: {self.method}"

@@ -9,7 +9,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from analysis.models.simd import (
     LANES,
@@ -17,6 +16,7 @@ from analysis.models.simd import (
     absolute,
     compiled,
     if_above,
+    inner,
     largest,
     load,
     log_loss,
@@ -32,8 +32,6 @@ PANEL = 6
 MAX_ITERATIONS = 200
 _PAIR_BUFFER = 2**19  # doubles; larger problems refill the buffer, a block of rows at a time
 _SAFE_STEP = 1.5  # a Newton step that moves no linear predictor by more than 1.79 always descends
-
-inner = njit(error_model="numpy", no_cpython_wrapper=True)
 
 
 class Rows(NamedTuple):

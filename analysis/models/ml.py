@@ -14,9 +14,9 @@ def ml(problem: Problem, names: tuple[str, ...] | None = None) -> Fit:
     if problem.remember(is_separated):
         fault = "separation"
         if names:
-            found = describe(problem, names)
-            kind = "complete" if found.complete else "quasi-complete"
-            fault = f"{kind} separation, involving {listing('predictor', found.columns)}"
+            kind = describe(problem, names)
+            fault = "complete separation" if kind.complete else "quasi-complete separation"
+            fault += f", involving {listing('predictor', kind.columns)}"
         raise SeparationError(
             f"Maximum likelihood has no finite estimate, because of {fault}. "
             "Use Firth's correction, or ridge with a fixed prior."

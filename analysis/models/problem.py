@@ -110,8 +110,8 @@ class Problem:
     ) -> Solution:
         """Fit once per ridge penalty (0 is ML) or row of `start`, keeping `fixed` coefficients."""
         penalty = np.reshape(penalties, (-1, 1)) * (np.arange(self.terms) > 0)
-        zero = np.zeros(np.broadcast_shapes(penalty.shape, np.shape(start)))
-        beta = zero + (self.null if start is None else start)
+        beta = 0 * penalty + (self.null if start is None else start)
+        zero = np.zeros(beta.shape)
         stiffness = zero + np.where(fixed, 1e100, 0.0)
         out = kernels.minimise(self.rows, zero + penalty, stiffness, beta, TOLERANCE, iterations)
         return Solution(beta, out[:, 0] < TOLERANCE, out[:, 1], out[:, 2], out[:, 3], out[:, 4:])

@@ -15,9 +15,9 @@ from typing import Any
 import llvmlite.binding
 import numpy as np
 from llvmlite import ir
-from numba import config, njit, types
+from numba import config, extending, njit, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
 # Six vectors must fit in the registers: see `product` in kernels.py.
 _FEATURES = config.CPU_FEATURES
@@ -25,12 +25,15 @@ if _FEATURES is None:
     _FEATURES = llvmlite.binding.get_host_cpu_features().flatten()
 LANES = 16 if "+avx512f" in _FEATURES else 8
 
-type_of = ir.VectorType(ir.DoubleType(), LANES)
+_DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
 _INTEGERS = ir.VectorType(ir.IntType(64), LANES)
 Vector = Any  # the annotation for a vector, which exists only inside compiled code
 
-compiled = njit(cache=True, error_model="numpy")
-helper = njit(error_model="numpy", no_cpython_wrapper=True, forceinline=True)
+# numba rewrites the signatures of what it decorates, which a type checker cannot follow.
+intrinsic: Any = extending.intrinsic
+compiled: Any = njit(cache=True, error_model="numpy")
+inner: Any = njit(error_model="numpy", no_cpython_wrapper=True)
+helper: Any = njit(error_model="numpy", no_cpython_wrapper=True, forceinline=True)
 
 
 class VectorType(types.Type):
@@ -44,7 +47,7 @@ vector = VectorType()
 @register_model(VectorType)
 class VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, type_of)
+        super().__init__(manager, numba_type, _DOUBLES)
 
 
 def _elementwise(arity: int, emit: Callable[..., Any]) -> Any:
@@ -55,7 +58,7 @@ def _elementwise(arity: int, emit: Callable[..., Any]) -> Any:
         for value, kind in zip(args, signature.args, strict=True):
             if kind != vector:
                 value = context.cast(builder, value, kind, types.float64)
-                first = builder.insert_element(type_of(None), value, ir.IntType(32)(0))
+                first = builder.insert_element(_DOUBLES(None), value, ir.IntType(32)(0))
                 value = builder.shuffle_vector(
                     first, first, ir.VectorType(ir.IntType(32), LANES)(None)
                 )
@@ -71,7 +74,7 @@ def _elementwise(arity: int, emit: Callable[..., Any]) -> Any:
 
 
 def _call(builder: Any, name: str, result: Any, value: Any) -> Any:
-    kind = ir.FunctionType(result, [type_of])
+    kind = ir.FunctionType(result, [_DOUBLES])
     function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64")
     return builder.call(function, [value])
 
@@ -89,13 +92,13 @@ _define("fmul", operator.mul, operator.imul)
 _define("fdiv", operator.truediv)
 
 spread = _elementwise(1, lambda ll, a: a)
-absolute = _elementwise(1, lambda ll, a: _call(ll, "fabs", type_of, a))
-root = _elementwise(1, lambda ll, a: _call(ll, "sqrt", type_of, a))
+absolute = _elementwise(1, lambda ll, a: _call(ll, "fabs", _DOUBLES, a))
+root = _elementwise(1, lambda ll, a: _call(ll, "sqrt", _DOUBLES, a))
 # maximum(a, b) is b wherever either is NaN. if_above(a, b, c, d) is c where a > b, else d.
 maximum = _elementwise(2, lambda ll, a, b: ll.select(ll.fcmp_ordered(">", a, b), a, b))
 if_above = _elementwise(4, lambda ll, a, b, c, d: ll.select(ll.fcmp_ordered(">", a, b), c, d))
 _low_bits_as_exponent = _elementwise(
-    1, lambda ll, a: ll.bitcast(ll.shl(ll.bitcast(a, _INTEGERS), _INTEGERS([52] * LANES)), type_of)
+    1, lambda ll, a: ll.bitcast(ll.shl(ll.bitcast(a, _INTEGERS), _INTEGERS([52] * LANES)), _DOUBLES)
 )
 
 
@@ -109,7 +112,7 @@ def largest(_: Any, value: Any) -> Any:
 
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     data = context.make_array(signature.args[0])(context, builder, args[0]).data
-    return builder.gep(builder.bitcast(data, type_of.as_pointer()), [args[1]])
+    return builder.gep(builder.bitcast(data, _DOUBLES.as_pointer()), [args[1]])
 
 
 @intrinsic
@@ -117,7 +120,7 @@ def load(_: Any, array: Any, index: Any) -> Any:
     """Return the vector at `index` of a contiguous array of vectors."""
 
     def codegen(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, signature, args), align=8, typ=type_of)
+        return builder.load(_address(context, builder, signature, args), align=8, typ=_DOUBLES)
 
     return vector(array, types.intp), codegen
 
@@ -132,7 +135,7 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     return types.void(array, types.intp, vector), codegen
 
 
-@njit(no_cpython_wrapper=True)
+@inner
 def vectors(count: int) -> np.ndarray:
     """Return `count` zero vectors, with spare ones after them, aligned to a cache line."""
     size = (count + 6) * LANES

@@ -1,0 +1,114 @@
+"""A hash of settings that may hold a reader's functions, so that an edit changes the hash.
+
+A function counts by its code, defaults, closure and every global that it names, recursively.
+Installed packages count by name and version. Files that a function opens are not seen.
+"""
+
+import dataclasses
+import hashlib
+import importlib.util
+import sys
+import sysconfig
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from types import CodeType, FunctionType, MethodType, ModuleType
+from typing import Any
+
+import cloudpickle
+import numpy as np
+
+_LIBRARIES = (sysconfig.get_path("stdlib"), str(Path(__file__).parents[1] / "_")[:-1])
+
+
+def fingerprint(value: Any) -> str:
+    return hashlib.sha256(repr(_describe(value, {})).encode()).hexdigest()
+
+
+def _is_own_file(path: str | None) -> bool:
+    library = not path or path.startswith(_LIBRARIES) or "-packages" in path
+    return not library and str(path).endswith(".py")
+
+
+def _is_own(name: str | None) -> bool:
+    """Whether a module is the reader's. If so, workers get its code as loaded here."""
+    module = sys.modules.get(name or "")
+    if module is None or name == "__main__":
+        return True
+    if own := _is_own_file(getattr(module, "__file__", None)):
+        cloudpickle.register_pickle_by_value(module)
+    return own
+
+
+def _library(module: str, name: str = "") -> tuple[str, ...]:
+    package = module.partition(".")[0]
+    if package == "analysis":  # covered by NUMERICS, and free to move between modules
+        return (name,)
+    return module, name, str(getattr(sys.modules.get(package), "__version__", ""))
+
+
+def _describe(value: Any, seen: dict[int, Any]) -> Any:
+    describe = partial(_describe, seen=seen)
+    if value is None or isinstance(value, str | bytes | int | float):
+        return value
+    if isinstance(value, np.ndarray) and value.dtype != object:
+        return value.shape, value.dtype.str, hashlib.sha256(value.tobytes()).hexdigest()
+    if isinstance(value, tuple):
+        return tuple(map(describe, value))
+    if isinstance(value, set | frozenset):
+        return sorted(repr(describe(item)) for item in value)
+    if id(value) in seen:
+        return "again", getattr(value, "__name__", seen[id(value)][1])
+    if isinstance(value, FunctionType | type) and not _is_own(value.__module__):
+        cells = getattr(value, "__closure__", None) if "<" in value.__qualname__ else None
+        wrapped = [describe(cell.cell_contents) for cell in cells or ()]
+        return _library(value.__module__, value.__qualname__), wrapped
+    if dataclasses.is_dataclass(value) and not isinstance(value, type):
+        fields = [getattr(value, field.name) for field in dataclasses.fields(value)]
+        return describe(type(value)), [describe(field) for field in fields]
+    seen[id(value)] = value, len(seen)  # keeps it alive, so that its id stays its own
+    return describe(_parts(value))
+
+
+def _parts(value: Any) -> Any:
+    if isinstance(value, list | dict):
+        return tuple(value.items() if isinstance(value, dict) else value)
+    if isinstance(value, CodeType):
+        return value.co_code, value.co_consts, value.co_names, value.co_varnames
+    if isinstance(value, FunctionType):
+        names = sorted(set(_names(value.__code__)))
+        used = {name: value.__globals__[name] for name in names if name in value.__globals__}
+        imported = [_source(name) for name in names if name not in used]
+        cells = [cell.cell_contents for cell in value.__closure__ or ()]
+        return value.__code__, value.__defaults__, value.__kwdefaults__, cells, used, imported
+    if isinstance(value, ModuleType) and not _is_own(value.__name__):
+        return _library(value.__name__)
+    if isinstance(value, ModuleType | type):
+        members = {k: v for k, v in vars(value).items() if callable(v) or not k.startswith("__")}
+        members.pop("_abc_impl", None)
+        return members, getattr(value, "__bases__", None)
+    if isinstance(value, partial):
+        return value.func, value.args, value.keywords
+    if isinstance(value, MethodType):
+        return value.__func__, value.__self__
+    if isinstance(value, property) or hasattr(value, "__wrapped__"):
+        return (value.fget if isinstance(value, property) else value.__wrapped__,)
+    if hasattr(value, "__dict__") and _is_own(type(value).__module__):
+        return type(value), vars(value)
+    return type(value), hashlib.sha256(cloudpickle.dumps(value)).hexdigest()
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names(constant)
+
+
+def _source(name: str) -> bytes | None:
+    """Return the text of the reader's module of this name, which a function may import."""
+    try:
+        spec = importlib.util.find_spec(name)
+    except (ImportError, ValueError):
+        return None
+    return Path(spec.origin).read_bytes() if spec and _is_own_file(spec.origin) else None  # type: ignore[arg-type]

@@ -1,0 +1,137 @@
+"""Performance measures: each turns one method's replicates in one scenario into an estimate."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from analysis.study import montecarlo as mc
+from analysis.study.methods import METHODS, Method
+from analysis.study.montecarlo import Estimate
+from analysis.study.scenario import Scenario
+from analysis.study.settings import Study
+
+
+@dataclass(frozen=True)
+class Cell:
+    """The replicates of one method in one scenario."""
+
+    results: Any
+    scenario: int
+    method: str
+
+    def __call__(self, column: str, method: str | None = None) -> np.ndarray:
+        """Return a column, of this method or another; all NaN if that one was not run."""
+        if (method := method or self.method) not in self.results.study.labels:
+            return np.full(self.results.study.replicates, np.nan)
+        return self.results.values(column, method)[self.scenario]
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A measure has a row for each method that records the column `needs`."""
+
+    needs: str
+    estimate: Callable[[Cell], Estimate]
+    versus: str | None = None  # another method that must have been run
+
+
+def records(study: Study, label: str, column: str) -> bool:
+    """Return whether a method has values in a column, as far as the design decides that."""
+    if label == "Optimal":
+        return column == "folded_c_index"
+    method = METHODS.get(label) or Method(study.own_methods[label])
+    simulated = isinstance(study.scenarios[0], Scenario)
+    if column == "log_penalty":
+        return label not in ("IP", "WP", "FC", "FLIC", "FLAC", "ML")
+    if column in ("covered", "width"):
+        return method.interval and simulated
+    if column == "failed" or column.startswith("own:"):
+        return True
+    if "beta" in column:
+        return method.coefficients and simulated
+    if column in ("brier", "log_loss"):
+        return method.predictions and not simulated
+    return method.predictions
+
+
+def log_distance(slope: np.ndarray) -> np.ndarray:
+    """Return log(slope)², with slopes below 0.01 raised to it, as in the paper."""
+    return np.log(np.maximum(slope, 0.01)) ** 2
+
+
+def of(statistic: Callable[..., Estimate], column: str) -> Measure:
+    return Measure(column, lambda cell: statistic(cell(column)))
+
+
+def _within(separated: bool | None, cell: Cell, column: str) -> np.ndarray:
+    keep = separated is None or cell("separated") == separated
+    return np.where(keep, cell(column), np.nan)
+
+
+def _rmse(column: str, separated: bool | None = None) -> Measure:
+    return Measure(column, lambda cell: mc.root_mean(_within(separated, cell, column)))
+
+
+def _with_oracle(oracle: str, separated: bool | None = None) -> Measure:
+    def estimate(cell: Cell) -> Estimate:
+        return mc.spearman(_within(separated, cell, "log_penalty"), cell("penalty", oracle))
+
+    return Measure("log_penalty", estimate, oracle)
+
+
+def _minus(other: str, column: str) -> Measure:
+    return Measure(
+        column, lambda cell: mc.root_mean_difference(cell(column), cell(column, other)), other
+    )
+
+
+SQUARED = {
+    "rmse_beta1": "squared_error_beta1",
+    "rmse_beta2": "squared_error_beta2",
+    "rmse_prediction": "mse_prediction",
+    "rmsd_log_slope": "squared_log_slope",
+}
+PAPER = {
+    **{name: _rmse(column) for name, column in SQUARED.items()},
+    "slope_median": of(mc.quantile, "slope"),
+    "slope_p05": of(partial(mc.quantile, share=0.05), "slope"),
+    "slope_p95": of(partial(mc.quantile, share=0.95), "slope"),
+    "c_index_mean": of(mc.mean, "folded_c_index"),
+    "c_index_sd": of(mc.sd, "folded_c_index"),
+    "penalty_median": Measure("log_penalty", lambda cell: mc.quantile(cell("penalty"))),
+    "mad_penalty": Measure("log_penalty", lambda cell: mc.mad(cell("penalty"))),
+    "mad_log_penalty": of(mc.mad, "log_penalty"),
+    "spearman_oex": _with_oracle("OEX"),
+    "spearman_op": _with_oracle("OP"),
+    "spearman_slope": Measure(
+        "log_penalty", lambda cell: mc.spearman(cell("penalty"), cell("slope"))
+    ),
+    "failed": of(mc.mean, "failed"),
+}
+_SPLITS = {"separated": True, "not_separated": False}
+ADDED = {
+    "rmsd_log_linear_slope": _rmse("squared_log_linear_slope"),
+    "bias_beta1": of(mc.mean, "error_beta1"),
+    "coverage_beta1": of(mc.mean, "covered"),
+    "median_width_beta1": of(mc.quantile, "width"),
+    "brier": of(mc.mean, "brier"),
+    "log_loss": of(mc.mean, "log_loss"),
+    **{
+        f"{name}_{part}": _rmse(SQUARED[name], separated)
+        for name in ("rmse_beta1", "rmse_prediction")
+        for part, separated in _SPLITS.items()
+    },
+    **{
+        f"spearman_{oracle.lower()}_{part}": _with_oracle(oracle, separated)
+        for oracle in ("OEX", "OP")
+        for part, separated in _SPLITS.items()
+    },
+    **{
+        f"{name}_minus_{other.lower()}": _minus(other, SQUARED[name])
+        for name in ("rmse_beta1", "rmse_prediction", "rmsd_log_slope")
+        for other in ("D", "IP")
+    },
+}

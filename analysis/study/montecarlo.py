@@ -1,0 +1,91 @@
+"""Statistics over replicates, each with its Monte Carlo standard error. NaN is left out."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Estimate(NamedTuple):
+    value: float = np.nan
+    mcse: float = np.nan
+
+
+def _present(*columns: np.ndarray) -> list[np.ndarray]:
+    keep = ~np.isnan(np.array(columns, dtype=float)).any(axis=0)
+    return [column[keep] for column in columns]
+
+
+def mean(x: np.ndarray) -> Estimate:
+    (x,) = _present(x)
+    if not len(x):
+        return Estimate()
+    return Estimate(x.mean(), x.std(ddof=1) / len(x) ** 0.5 if len(x) > 1 else np.nan)
+
+
+def root_mean(squares: np.ndarray) -> Estimate:
+    """Return the root of a mean, such as an RMSE; its error is by the delta method."""
+    value, error = mean(squares)
+    return Estimate(value**0.5, error / (2 * value**0.5) if value else error)
+
+
+def root_mean_difference(first: np.ndarray, second: np.ndarray) -> Estimate:
+    """Return the difference of two RMSEs, on the replicates where both exist."""
+    first, second = _present(first, second)
+    a, b = root_mean(first).value, root_mean(second).value
+    return Estimate(a - b, mean(first / (2 * a or 1) - second / (2 * b or 1)).mcse)
+
+
+def sd(x: np.ndarray) -> Estimate:
+    """Return the standard deviation; its error does not assume normality."""
+    (x,) = _present(x)
+    return root_mean((x - x.mean()) ** 2 * len(x) / (len(x) - 1)) if len(x) > 1 else Estimate()
+
+
+def quantile(x: np.ndarray, share: float = 0.5) -> Estimate:
+    """Return a quantile; its error is from the order statistics that bound it with 95%."""
+    (x,) = _present(x)
+    if not len(x):
+        return Estimate()
+    reach = 1.96 * (share * (1 - share) / len(x)) ** 0.5
+    places = np.array([share, share - reach, share + reach]) * (len(x) - 1)
+    value, low, high = np.interp(places, np.arange(len(x)), np.sort(x))
+    return Estimate(value, (high - low) / (2 * 1.96) if len(x) > 1 else np.nan)
+
+
+def median_absolute_deviation(x: np.ndarray) -> np.ndarray:
+    """Return the unscaled MAD along the last axis."""
+
+    def median(values: np.ndarray) -> np.ndarray:  # sorting is faster than np.median here
+        n = values.shape[-1]
+        return np.sort(values)[..., [(n - 1) // 2, n // 2]].mean(axis=-1)
+
+    return median(np.abs(x - median(x)[..., None]))
+
+
+def mad(x: np.ndarray) -> Estimate:
+    """Return the unscaled MAD; its error is from 100 seeded bootstrap samples."""
+    (x,) = _present(x)
+    if len(x) < 2:
+        return Estimate()
+    again = median_absolute_deviation(np.random.default_rng(0).choice(x, (100, len(x))))
+    return Estimate(float(median_absolute_deviation(x)), again.std(ddof=1))
+
+
+def spearman(x: np.ndarray, y: np.ndarray) -> Estimate:
+    """Return the rank correlation; its error is from the influence function, ties included."""
+    x, y = _present(x, y)
+    if len(x) < 3 or not np.ptp(x) or not np.ptp(y):
+        return Estimate()
+    gx, gy = (np.unique(column, return_inverse=True)[1] for column in (x, y))
+
+    def above(group: np.ndarray, weight: np.ndarray) -> np.ndarray:
+        """For each replicate, the mean of `weight` × [ranked above it], with ties as halves."""
+        sums = np.bincount(group, weight)
+        return (sums.sum() - sums.cumsum() + sums / 2)[group] / len(group)
+
+    u, v = 0.5 - above(gx, np.ones(len(x))), 0.5 - above(gy, np.ones(len(x)))
+    uu, vv = (u * u).mean(), (v * v).mean()
+    rho = (u * v).mean() / (uu * vv) ** 0.5
+    influence = (u * v + above(gx, v) + above(gy, u)) / (uu * vv) ** 0.5
+    influence -= rho / 2 * ((u * u + 2 * above(gx, u)) / uu + (v * v + 2 * above(gy, v)) / vv)
+    return Estimate(rho, mean(influence).mcse)

@@ -1,0 +1,112 @@
+"""Fitting every method to one data set, and recording one row for each."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from analysis.models import scores
+from analysis.models.fit import Fit, expit
+from analysis.models.separation import SeparationError, is_separated
+from analysis.study.methods import METHODS, Method, path_errors
+from analysis.study.scenario import Dataset, Truth
+from analysis.study.settings import Study
+
+OK, SEPARATED, NOT_CONVERGED = "ok", "separated", "not converged"
+MEASURED = (
+    "penalty", "beta1", "beta2", "lower", "upper",
+    "mse_prediction", "slope", "linear_slope", "c_index", "brier", "log_loss",
+)  # fmt: skip
+OWN = "own:"  # prefix of the columns of a reader's measures
+
+
+def run_replicate(study: Study, scenario: Any, replicate: int) -> tuple[dict[str, Any], Any]:
+    """Return columns with one entry per method, and the errors along the ridge path (or None).
+
+    A method that cannot fit the data set leaves NaN and gives the reason as its status.
+    """
+    data, truth = scenario.draw(study.seed, replicate)
+    data = replace(data, penalties=study.penalties)
+    labels, usable = study.labels, 0 < data.y.sum() < len(data.y)
+    measured = (*MEASURED, *(OWN + name for name in study.own_measures))
+    columns: dict[str, Any] = {name: np.full(len(labels), np.nan) for name in measured}
+    columns |= {
+        "replicate": [replicate] * len(labels),
+        "method": labels,
+        "status": [OK if usable else "one outcome class"] * len(labels),
+        "events": [int(data.y.sum())] * len(labels),
+        "separated": [not usable or data.problem.remember(is_separated)] * len(labels),
+    }
+    if not usable:
+        return columns, None
+    errors = None if truth.coef is None else path_errors(data, truth)
+    predictors = {}
+    for at, label in enumerate(labels):
+        if label == "Optimal":
+            columns["c_index"][at] = scores.c_index(truth.eta[None], truth.y_again)[0]
+            continue
+        method = METHODS.get(label) or Method(study.own_methods[label])
+        fit, columns["status"][at] = _attempt(label, method, data, errors)
+        if fit is None:
+            continue
+        columns["penalty"][at] = fit.penalty if np.ndim(fit.penalty) == 0 else np.nan
+        if method.coefficients and errors is not None:
+            columns["beta1"][at], columns["beta2"][at] = (*fit.coef, np.nan)[:2]
+            if method.interval and study.extended and fit._limits:
+                columns["lower"][at], columns["upper"][at] = fit._limits([0], 0.95)[0]
+        if method.predictions:
+            predictors[at] = fit
+        for name, measure in study.own_measures.items():
+            columns[OWN + name][at] = measure(fit, data, truth)
+    if predictors:
+        for name, values in _judge(list(predictors.values()), data, truth, study.extended).items():
+            columns[name][list(predictors)] = values
+    return columns, errors if study.extended else None
+
+
+def _attempt(label: str, method: Method, data: Dataset, errors: Any) -> tuple[Fit | None, str]:
+    if label not in METHODS:  # a reader's function may write to its input
+        data = replace(data, X=data.X.copy(), y=data.y.copy())
+    try:
+        fit = method.fit(data, errors) if method.oracle else method.fit(data)
+    except SeparationError:
+        return None, SEPARATED
+    except (ValueError, ArithmeticError) as error:
+        return None, str(error).partition("\n")[0][:200] or type(error).__name__
+    except Exception as error:
+        raise RuntimeError(f"Method {label!r} raised {type(error).__name__}: {error}") from error
+    if not isinstance(fit, Fit) or fit.coef.shape != data.X.shape[1:]:
+        raise RuntimeError(
+            f"Method {label!r} must return Fit(intercept, coef) with {data.X.shape[1]} "
+            f"coefficients, not {fit!r:.80}."
+        )
+    if not np.isfinite(fit.intercept + fit.coef.sum()):
+        return None, "coefficients not finite"
+    return fit, OK if fit.converged else NOT_CONVERGED
+
+
+def _judge(fits: list[Fit], data: Dataset, truth: Truth, extended: bool) -> dict[str, np.ndarray]:
+    """Return the measures of prediction, one value per fit."""
+    intercept = np.array([fit.intercept for fit in fits])[:, None]
+    coef = np.array([fit.coef for fit in fits])
+
+    def log_odds(X: np.ndarray) -> np.ndarray:  # equal rows must tie, which BLAS does not ensure
+        return intercept + (coef[:, None] * X).sum(axis=2)
+
+    found = {"slope": scores.calibration_slope((truth.X_new @ coef.T).T, truth.y_new)}
+    if truth.eta is None or truth.y_again is None:
+        eta = log_odds(truth.X_new)
+        return found | {
+            "c_index": scores.c_index(eta, truth.y_new),
+            "brier": ((expit(eta) - truth.y_new) ** 2).mean(axis=1),
+            "log_loss": np.logaddexp(0, (1 - 2 * truth.y_new) * eta).mean(axis=1),
+        }
+    eta = log_odds(data.X)
+    risk, true_risk = expit(eta), expit(truth.eta)
+    found["c_index"] = scores.c_index(eta, truth.y_again)
+    found["mse_prediction"] = ((risk - true_risk) ** 2).mean(axis=1)
+    if extended:
+        centred = risk - risk.mean(axis=1, keepdims=True)
+        variation = np.where(np.ptp(risk, axis=1) > 0, (centred**2).sum(axis=1), np.nan)
+        found["linear_slope"] = (centred * true_risk).sum(axis=1) / variation
+    return found

@@ -1,0 +1,171 @@
+"""What a study consists of, and its reading from command-line or notebook parameters."""
+
+import itertools
+import json
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+
+from analysis.models.ridge import check_grid
+from analysis.study import methods as known
+from analysis.study.fingerprint import fingerprint
+from analysis.study.population import PaperPopulation, Population
+from analysis.study.scenario import Scenario, whole_number
+
+# Raise this with any change that moves a stored number; old results then stop being served.
+NUMERICS = 1
+SEED = 210111230  # the preprint's arXiv number
+REPLICATES = 1000
+LEVELS = {
+    "event_rate": [0.1, 0.25],
+    "effect": [0.5, 1.0],
+    "predictors": [2, 5, 10],
+    "n": [100, 250, 500],
+    "noise": [0, 1],
+}
+
+
+def scenario_grid(population: Population | None = None, **levels: Any) -> tuple[Scenario, ...]:
+    """Return every combination of `event_rate`, `effect`, `predictors`, `n` and `noise`.
+
+    Each is a number or a list. Those left out take the paper's levels.
+
+    Examples
+    --------
+    >>> len(scenario_grid()), len(scenario_grid(n=60, predictors=3, noise=0))
+    (72, 4)
+    """
+    if unknown := set(levels) - set(LEVELS):
+        raise ValueError(f"Unknown factor {min(unknown)!r}. The factors are {', '.join(LEVELS)}.")
+    values = [_numbers(name, levels.get(name, default)) for name, default in LEVELS.items()]
+    return tuple(
+        Scenario(rate, k, n, effect, noise, population or PaperPopulation())
+        for rate, effect, k, n, noise in itertools.product(*values)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """A simulation study. By default it is the book's: 72 scenarios × 1,000 data sets.
+
+    Parameters
+    ----------
+    scenarios : list of Scenario
+    replicates, seed : int
+    methods : list of str, default ["all"]
+        Names such as "D" or "FLIC". "paper" stands for the paper's methods and, on its own,
+        also limits the study to the paper's measures.
+    penalties : array, optional
+        The grid for tuning.
+    own_methods : dict, optional
+        Label to function. The function takes a data set (`.X`, `.y`, `.seed`) and returns a `Fit`.
+    own_measures : dict, optional
+        Label to function of (fit, data, truth). The summary gives its mean.
+
+    Examples
+    --------
+    >>> Study(scenario_grid(n=100), replicates=50, methods=["IP", "D"]).labels
+    ('D', 'IP')
+    """
+
+    scenarios: Any = field(default_factory=scenario_grid)
+    replicates: int = REPLICATES
+    seed: int = SEED
+    methods: Any = ("all",)
+    penalties: Any = None
+    own_methods: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
+    own_measures: Mapping[str, Callable[..., float]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        scenarios = self.scenarios if isinstance(self.scenarios, Iterable) else [self.scenarios]
+        names = self.methods.replace(",", " ").split() if isinstance(self.methods, str) else None
+        checked = {
+            "scenarios": tuple(scenarios),
+            "replicates": whole_number("replicates", self.replicates, 1),
+            "seed": whole_number("seed", self.seed, 0),
+            "methods": tuple(_method_name(name) for name in names or self.methods),
+            "penalties": check_grid(self.penalties),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        if not self.scenarios or not self.labels:
+            raise ValueError("A study needs at least one scenario and one method.")
+        for label, function in (*self.own_methods.items(), *self.own_measures.items()):
+            if not isinstance(label, str) or not label or not callable(function):
+                raise ValueError(f"{label!r} must be a text label for a function.")
+            if label in known.NAMES:
+                raise ValueError(f"The label {label!r} belongs to a built-in method. Use another.")
+
+    @classmethod
+    def from_parameters(cls, parameters: Mapping[str, Any]) -> Self:
+        """Build a study from `replicates`, `seed` and the factors; other keys are ignored."""
+        check_workers(parameters.get("workers"))
+        counts = {"replicates": REPLICATES, "seed": SEED}
+        for name in counts.keys() & parameters.keys():
+            counts[name], *more = _numbers(name, parameters[name])
+            if more:
+                raise ValueError(f"{name} takes one number, not {parameters[name]!r}.")
+        levels = {name: parameters[name] for name in LEVELS if name in parameters}
+        return cls(scenario_grid(**levels), counts["replicates"], counts["seed"])
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The methods in the order of the results."""
+        groups = {"paper": known.PAPER, "all": known.PAPER + known.ADDED}
+        asked = {label for name in self.methods for label in groups.get(name, [name])}
+        return (*(name for name in known.NAMES if name in asked), *self.own_methods)
+
+    @property
+    def extended(self) -> bool:
+        """Whether to record what the paper did not: intervals, curves and the linear slope."""
+        return set(self.methods) != {"paper"}
+
+    def key(self, scenario: Any) -> str:
+        """Name the stored results of a scenario, by all that their numbers depend on."""
+        grid = [f"{penalty:.12g}" for penalty in self.penalties]
+        own = (dict(self.own_methods), dict(self.own_measures))
+        settings = (NUMERICS, self.seed, self.labels, self.extended, grid, own)
+        return fingerprint((scenario, settings))[:20]
+
+    def blocks(self, scenario: Any) -> list[range]:
+        """Split the replicates into shards, each a few seconds of work at most or one data set."""
+        width = getattr(scenario, "n_predictors", 10) + 5
+        work = (scenario.n + 500) * scenario.n * (width**2 + 100)
+        size = 50 if work < 3e8 else 10 if work < 3e9 else 1
+        size = min(size, 10) if self.own_methods or self.own_measures else size
+        return [range(i, min(i + size, self.replicates)) for i in range(0, self.replicates, size)]
+
+
+def check_workers(workers: Any) -> int | None:
+    return None if workers is None else whole_number("workers", _numbers("workers", workers)[0], 1)
+
+
+def _method_name(name: Any) -> str:
+    names = {label.lower(): label for label in ("paper", "all", *known.NAMES)} | {"firth": "FC"}
+    if not isinstance(name, str) or name.lower() not in names:
+        choices = ", ".join(("paper", "all", *known.PAPER, *known.ADDED))
+        raise ValueError(f"Unknown method {name!r} in methods. Choose from {choices}.")
+    return names[name.lower()]
+
+
+def _numbers(name: str, given: Any) -> list[Any]:
+    """Return distinct values in order, from a number, a list, or text such as "[100, 250]"."""
+    try:
+        if isinstance(given, str):
+            parts = re.split(r"[,\s]+", given.strip("[]() "))
+            values = [json.loads(re.sub(r"^\.", "0.", part).lower()) for part in parts]
+        else:
+            values = np.ravel(np.array(given, dtype=object)).tolist()
+            values = [v for part in values for v in _as_list(name, part)]
+        if not values or not all(isinstance(v, int | float | np.number) for v in values):
+            raise ValueError
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be a number or a list of numbers, not {given!r}.") from None
+    return sorted(set(values))
+
+
+def _as_list(name: str, value: Any) -> list[Any]:
+    return _numbers(name, value) if isinstance(value, str) else [value]
