@@ -5,11 +5,13 @@ import sys
 import time
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import nbformat
 from filelock import FileLock, Timeout
+from jupyter_core.utils import ensure_event_loop
 
 from analysis.book.chapters import Exhibit, flatten_links, make_chapter
 from analysis.book.contents import Page, read_contents, read_parameters
@@ -67,7 +69,8 @@ def _run_notebooks(pages: list[Page], parameters: dict[str, Any], folder: Path) 
         start = time.monotonic()
         target = folder / page.source.name
         own = {name: value for name, value in parameters.items() if name in page.defaults}
-        execute_notebook(page.source, target, own, Path.cwd())
+        with closing(ensure_event_loop()):  # papermill would leave this thread's loop open
+            execute_notebook(page.source, target, own, Path.cwd())
         notebook = nbformat.read(target, as_version=4)
         exhibits = make_chapter(notebook, page, folder)
         nbformat.write(notebook, target)

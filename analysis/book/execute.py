@@ -56,8 +56,12 @@ def execute_notebook(source: Path, target: Path, parameters: Mapping[str, Any], 
             progress_bar=False,
             request_save_on_cell_execute=False,
             kernel_manager_class=_OwnKernel,
-            # An analysis.py in the user's folder must not stand in for this package.
-            extra_arguments=["--InteractiveShellApp.ignore_cwd=True"],
+            extra_arguments=[
+                # An analysis.py in the user's folder must not stand in for this package.
+                "--InteractiveShellApp.ignore_cwd=True",
+                # The kernel would log the interrupt that is part of an orderly shutdown.
+                "--IPKernelApp.log_level=CRITICAL",
+            ],
             resources={"metadata": {"path": str(cwd)}},
         )
     except PapermillExecutionError as error:

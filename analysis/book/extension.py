@@ -1,5 +1,6 @@
-"""A Sphinx extension: citations in round brackets, and scripts only on pages that use them."""
+"""The book's adjustments to Sphinx: citation brackets, scripts and signatures."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -34,8 +35,15 @@ def _choose_scripts(
         app.add_js_file("../files/explorer.js", defer="defer")
 
 
+def _hide_private_arguments(*event: Any) -> tuple[str | None, str | None]:
+    *_, signature, returns = event
+    public = signature and re.sub(r"(, \*)?, _\w+=[^,)]*", "", signature)
+    return public, returns
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     """Register the extension."""
     register_plugin("sphinxcontrib.bibtex.style.referencing", "round_author_year", _RoundAuthorYear)
     app.connect("html-page-context", _choose_scripts, priority=900)
+    app.connect("autodoc-process-signature", _hide_private_arguments)
     return {"parallel_read_safe": True}

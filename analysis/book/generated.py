@@ -36,7 +36,7 @@ def fill_in(text: str, root: Path, exhibits: list[Exhibit], given: Mapping[str, 
 def _api(module_name: str) -> str:
     module = importlib.import_module(module_name)
     lines = ["```{eval-rst}", f".. currentmodule:: {module_name}"]
-    for name in module.__all__:
+    for name in sorted(module.__all__, key=lambda name: not name.islower()):  # functions first
         member = getattr(module, name)
         if inspect.isclass(member):
             lines += ["", f".. autoclass:: {name}", "   :members:"]

@@ -83,10 +83,12 @@ def _convert_maths(article: Tag) -> None:
 
 
 def _convert_blocks(article: Tag) -> None:
+    first = article.select_one(".exhibit img")
     for exhibit in article.select("figure.exhibit"):
         caption = exhibit.select("figcaption")[0].extract()
         if picture := exhibit.select_one("img"):
-            _call(exhibit, "picture", f"/{picture['src']}", str(picture["alt"]))
+            kind = "opening-picture" if picture is first else "picture"
+            _call(exhibit, kind, f"/{picture['src']}", str(picture["alt"]))
         else:
             _call(exhibit, "data-table", str(exhibit["id"]))
         exhibit.clear()

@@ -34,6 +34,17 @@ _MEASURES = {
     "c_index_mean": "c-index, mean",
     "c_index_sd": "c-index, standard deviation",
     "separation": "Share of separated data sets",
+    "penalty_median": "Penalty λ, median",
+    "mad_penalty": "MAD of λ",
+    "mad_log_penalty": "MAD of log λ",
+    "spearman_oex": "Rank correlation of λ with OEX's",
+    "spearman_op": "Rank correlation of λ with OP's",
+    "spearman_slope": "Rank correlation of λ with the slope",
+    "rmsd_log_linear_slope": "RMSD of the log linear slope",
+    "bias_beta1": "Bias of β₁",
+    "coverage_beta1": "Coverage of the 95% interval for β₁",
+    "median_width_beta1": "Median width of the interval for β₁",
+    "failed": "Share of failed fits",
 }
 
 
@@ -57,7 +68,7 @@ def results_view(cells: pd.DataFrame) -> dict[str, Any]:
         "view": "results",
         "factors": list(FACTORS.items()),
         "scenarios": scenarios.to_frame().to_numpy(float).tolist(),
-        "measures": [(name, _MEASURES.get(name, name.replace("_", " "))) for name in order],
+        "measures": [(name, _title(name)) for name in order],
         "colours": {
             method: colour(method) if method else INK for method in cells["method"].unique()
         },
@@ -79,6 +90,18 @@ def penalty_view() -> dict[str, Any]:
             for path in paths
         ],
     }
+
+
+def _title(measure: str) -> str:
+    """Name a measure, or a variant of one.
+
+    >>> _title("rmse_beta1_minus_ip")
+    'RMSE of β₁, minus IP'
+    """
+    base = max(filter(measure.startswith, _MEASURES), key=len, default="")
+    words = measure.removeprefix(base).replace("_", " ").split()
+    variant = " ".join(word.upper() if word in ("d", "ip") else word for word in words)
+    return ", ".join(filter(None, (_MEASURES.get(base), variant)))
 
 
 def _finite(values: Any) -> list[float | None]:

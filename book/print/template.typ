@@ -131,6 +131,12 @@
   block(above: 0.9em, caption(legend))
 }))
 
+// A chapter's first figure must not float above the chapter's title.
+#let opening-picture(..arguments) = context {
+  set figure(placement: bottom) if figure.placement == auto
+  picture(..arguments)
+}
+
 #let aside(body) = block(
   width: 100%, fill: wash, stroke: (left: 1.5pt + accent), inset: (x: 11pt, y: 10pt),
   breakable: false, text(size: 9.6pt, body),
