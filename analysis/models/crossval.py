@@ -14,7 +14,7 @@ from analysis.models.folds import Folds
 from analysis.models.problem import TOLERANCE, Problem
 
 DEVIANCE, MARGIN, STEP = 0, 3, 6  # places in the scores that `kernels.follow` returns
-_ROUGH = 0.02  # Newton tolerance of the first sweep
+_ROUGH = 0.05  # Newton tolerance of the first sweep
 _TIE = 1e-10  # a linear predictor this close to the cut-off counts as half an error
 _BLOCK_BYTES = 2**25
 
@@ -72,7 +72,7 @@ class CrossValidation:
     def minimise_errors(self) -> int:
         """Return the largest grid index with the fewest leave-one-out classification errors."""
         scores, weight = self._sweep[1], self.problem.rows.weight
-        own_error = scores[..., STEP, None] ** 2 + 2 * _TIE
+        own_error = _solver_error(scores)[..., None] + 2 * _TIE
         nodes = np.concatenate([scores[..., MARGIN:STEP], own_error], axis=2)
         margin, error = interpolate.curves(self._log, *self._place(nodes))
         margin -= self._cut_off[:, None]
@@ -102,10 +102,10 @@ class CrossValidation:
 
     @cached_property
     def _nodes(self) -> np.ndarray:
-        """Descending grid indices; below 0.05 paths are flat or straight, so steps are longer."""
+        """Descending grid indices; below 0.07 paths are flat or straight, so steps are longer."""
         nodes = [len(self._log) - 1]
         while nodes[-1] > 0:
-            step = 1.9 if self.penalties[nodes[-1]] > 0.05 else 3.2
+            step = 1.9 if self.penalties[nodes[-1]] > 0.07 else 3.75
             reach = int(np.searchsorted(self._log, self._log[nodes[-1]] - step))
             nodes.append(min(reach, nodes[-1] - 1))
         return np.array(nodes)
@@ -138,7 +138,7 @@ class CrossValidation:
     def _total(self, scores: np.ndarray) -> np.ndarray:
         """Sum the folds of each repeat: deviance, two derivatives and the solver's error."""
         parts = scores[..., :4].copy()
-        parts[..., 3] = scores[..., DEVIANCE] * scores[..., STEP] ** 2 / 4
+        parts[..., 3] = scores[..., DEVIANCE] * _solver_error(scores) / 4
         totals = self.folds.count @ parts.reshape(-1, len(self.folds.count), parts[0].size)
         return totals.reshape(-1, *parts.shape[1:])
 
@@ -188,6 +188,11 @@ def require_convergence(converged: np.ndarray, penalties: np.ndarray) -> None:
             f"A ridge fit did not converge at the penalty {penalties[~converged].max():.3g}. "
             "Start the grid at a larger penalty."
         )
+
+
+def _solver_error(scores: np.ndarray) -> np.ndarray:
+    """Return what a rough solve leaves in a linear predictor: its last step × the Hessian's error."""
+    return scores[..., STEP] * (scores[..., STEP] + _ROUGH / 4)
 
 
 def _error(margin: np.ndarray) -> np.ndarray:

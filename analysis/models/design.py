@@ -97,7 +97,7 @@ def require_full_rank(x: np.ndarray, rows: float, names: tuple[str, ...]) -> Non
             f"There are too many predictors ({x.shape[1] - 1}) for {rows:g} rows. "
             "Drop some, or use ridge."
         )
-    r = np.linalg.qr(x, mode="r")
+    r = np.asarray(np.linalg.qr(x, mode="r"))
     pivots = np.r_[np.abs(np.diag(r)), np.zeros(x.shape[1] - len(r))]
     if (redundant := np.flatnonzero(pivots <= 1e-6 * np.linalg.norm(x, axis=0))).size:
         j = redundant[0]
@@ -132,7 +132,7 @@ def _as_matrix(X: Any) -> np.ndarray:
     try:
         if np.iscomplexobj(X):
             raise TypeError
-        matrix = np.ma.filled(np.ma.asarray(X, dtype=float), np.nan)
+        matrix: np.ndarray = np.ma.filled(np.ma.asarray(X, dtype=float), np.nan)
     except (TypeError, ValueError):
         raise ValueError("X must be a table of real numbers, or else a DataFrame.") from None
     if matrix.ndim != 2:

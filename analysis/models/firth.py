@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.models import profile
 from analysis.models.fit import Fit, make_fit
-from analysis.models.problem import TOLERANCE, Problem
+from analysis.models.problem import Problem
 from analysis.models.separation import is_separated, separated_rows
 
 _EXACT_HESSIAN = 3e8  # rows × terms³ up to which the exact Hessian is worth its cost
@@ -49,8 +49,11 @@ def evaluate(problem: Problem, beta: np.ndarray) -> State | None:
     return State(beta, objective, gradient, leverage, variance, skew, basis)
 
 
-def _direction(problem: Problem, state: State, free: np.ndarray) -> np.ndarray:
-    """Return Newton's step, or that of the augmented data where the objective is not convex."""
+def _direction(problem: Problem, state: State, free: np.ndarray) -> tuple[np.ndarray, float]:
+    """Return a step, and the size of it below which the search may stop.
+
+    It is Newton's step or, where the objective is not convex, the slower one of augmented data.
+    """
     x, weight = problem.rows.x[:, free], problem.rows.weight
     if x.size * problem.terms**2 <= _EXACT_HESSIAN:
         j, k = np.nonzero(np.tri(problem.terms, dtype=bool))
@@ -59,11 +62,11 @@ def _direction(problem: Problem, state: State, free: np.ndarray) -> np.ndarray:
         hessian = (x.T * curvature) @ x + (third * np.where(j == k, 0.5, 1.0)) @ third.T
         try:
             np.linalg.cholesky(hessian)
-            return -np.linalg.solve(hessian, state.gradient[free])
+            return -np.linalg.solve(hessian, state.gradient[free]), 1e-5
         except np.linalg.LinAlgError:
             pass
     hessian = (x.T * ((weight + state.leverage) * state.variance)) @ x
-    return -np.linalg.lstsq(hessian, state.gradient[free])[0]
+    return -np.linalg.lstsq(hessian, state.gradient[free])[0], 1e-9
 
 
 def maximise(problem: Problem, start: np.ndarray, fixed: int = -1) -> tuple[State | None, bool]:
@@ -73,7 +76,7 @@ def maximise(problem: Problem, start: np.ndarray, fixed: int = -1) -> tuple[Stat
     for _ in range(500):
         if state is None:
             break
-        step[free] = _direction(problem, state, free)
+        step[free], tolerance = _direction(problem, state, free)
         size = np.abs(problem.rows.x @ step).max()
         for halving in range(40):
             trial = evaluate(problem, state.beta + step * (0.5**halving / max(1, size / 20)))
@@ -82,7 +85,7 @@ def maximise(problem: Problem, start: np.ndarray, fixed: int = -1) -> tuple[Stat
         else:
             break
         state = trial
-        if size < TOLERANCE / 10:
+        if size < tolerance:
             return state, True
     return state, False
 

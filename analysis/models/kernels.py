@@ -59,7 +59,9 @@ class Work(NamedTuple):
     penalty: np.ndarray
     stiffness: np.ndarray  # added to the Hessian's diagonal; a huge value fixes a coefficient
     step: np.ndarray
-    factor: np.ndarray  # the Hessian's lower triangle by rows, then its Cholesky factor
+    information: np.ndarray  # X'WX, its lower triangle by rows
+    anchor: np.ndarray  # the linear predictors at which `information` was computed
+    factor: np.ndarray  # the penalised Hessian's Cholesky factor, with a reciprocal diagonal
 
 
 def pack(x: np.ndarray, sign: np.ndarray, weight: np.ndarray, unit: np.ndarray) -> Rows:
@@ -91,9 +93,11 @@ def _fill_pairs(x: np.ndarray, start: int, pairs: np.ndarray) -> None:
 @inner
 def _workspace(rows: Rows) -> Work:
     m, p = rows.x.shape
+    pairs = p * (p + 1) // 2
     work = Work(
         vectors(m), vectors(m), vectors(m), vectors(m), vectors(m), vectors(m),
-        vectors(p), vectors(p), vectors(p), vectors(p), vectors(p * (p + 1) // 2),
+        vectors(p), vectors(p), vectors(p), vectors(p),
+        vectors(pairs), vectors(m), vectors(pairs),
     )  # fmt: skip
     _reset_weights(rows, work)
     return work
@@ -103,6 +107,7 @@ def _workspace(rows: Rows) -> Work:
 def _reset_weights(rows: Rows, work: Work) -> None:
     for i in range(len(rows.x)):
         store(work.weight, i, spread(rows.weight[i]))
+        store(work.anchor, i, spread(np.inf))
 
 
 @inner
@@ -127,27 +132,35 @@ def product(panels: np.ndarray, v: np.ndarray, start: int, stop: int, out: np.nd
 
 
 @inner
-def _linearise(rows: Rows, work: Work) -> None:
-    """From `eta`, set the residuals and factorise the Hessian (diagonal kept as reciprocals)."""
+def _linearise(rows: Rows, work: Work, tolerance: float) -> None:
+    """From `eta`, set the residuals and factorise the Hessian.
+
+    X'WX, the costly part, is kept while no linear predictor has drifted by `tolerance`: its
+    relative error is then below that too.
+    """
     m, p = rows.x.shape
-    factor = work.factor
+    factor, drift = work.factor, spread(0.0)
     for i in range(m):
         sign, weight = rows.sign[i], load(work.weight, i)
         wrong, variance = logistic(load(work.eta, i) * sign)
+        drift = maximum(drift, absolute(load(work.eta, i) - load(work.anchor, i)))
         store(work.residual, i, weight * wrong * sign)
         store(work.variance, i, weight * variance)
         store(work.skew, i, wrong * (2 * sign) - sign)  # 1 - 2 pi
-    block = rows.pairs.shape[1]
-    for start in range(0, m, block):
-        if block < m:
-            _fill_pairs(rows.x, start, rows.pairs)
-        product(rows.pairs, work.variance, start, min(m, start + block), factor)
+    if not largest(drift) < tolerance:
+        for i in range(m):
+            store(work.anchor, i, load(work.eta, i))
+        block = rows.pairs.shape[1]
+        for start in range(0, m, block):
+            if block < m:
+                _fill_pairs(rows.x, start, rows.pairs)
+            product(rows.pairs, work.variance, start, min(m, start + block), work.information)
     for j in range(p):
         row = j * (j + 1) // 2
-        diagonal = load(factor, row + j) + load(work.penalty, j) + load(work.stiffness, j)
+        diagonal = load(work.information, row + j) + load(work.penalty, j) + load(work.stiffness, j)
         pivot = diagonal
         for k in range(j):
-            above, value = k * (k + 1) // 2, load(factor, row + k)
+            above, value = k * (k + 1) // 2, load(work.information, row + k)
             for i in range(k):
                 value -= load(factor, row + i) * load(factor, above + i)
             value *= load(factor, above + k)
@@ -214,7 +227,7 @@ def _newton(rows: Rows, work: Work, tolerance: float, iterations: int) -> Vector
     product(rows.by_row, beta, 0, p, eta)
     size = spread(np.inf)
     for _ in range(iterations):
-        _linearise(rows, work)
+        _linearise(rows, work, tolerance / 4)
         product(rows.by_column, work.residual, 0, m, step)
         for j in range(p):
             store(step, j, load(step, j) - load(work.penalty, j) * load(beta, j))
@@ -269,7 +282,7 @@ def minimise(
         _to_lanes(beta, first, work.beta)
         store(out, 0, _newton(rows, work, tolerance, iterations))
         store(out, 1, _objective(rows, work, spread(0.0)))
-        _linearise(rows, work)
+        _linearise(rows, work, 0.0)
         product(rows.by_column, work.residual, 0, m, work.step)
         for j in range(p):
             store(out, 4 + j, load(work.penalty, j) * load(work.beta, j) - load(work.step, j))

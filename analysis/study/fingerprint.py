@@ -7,6 +7,7 @@ Installed packages count by name and version. Files that a function opens are no
 import dataclasses
 import hashlib
 import importlib.util
+import os
 import sys
 import sysconfig
 from collections.abc import Iterator
@@ -18,7 +19,7 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-_LIBRARIES = (sysconfig.get_path("stdlib"), str(Path(__file__).parents[1] / "_")[:-1])
+_LIBRARIES = (sysconfig.get_path("stdlib"), f"{Path(__file__).parents[1]}{os.sep}")
 
 
 def fingerprint(value: Any) -> str:

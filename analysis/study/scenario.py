@@ -119,7 +119,7 @@ class Scenario:
     def intercept(self) -> float:
         """The intercept that gives the event rate."""
         shared = isinstance(self.population, PaperPopulation)
-        solve = _intercept if shared else _intercept.__wrapped__  # others may not be hashable
+        solve: Any = _intercept if shared else _intercept.__wrapped__  # others may not be hashable
         return solve(self.population, self.n_predictors, self.effect, self.event_rate)
 
     def draw(self, seed: int, replicate: int) -> tuple[Dataset, Truth]:
