@@ -8,6 +8,7 @@ from dataclasses import dataclass
 MAX_BYTES = 20_000_000
 MAX_ROWS = 100_000
 MAX_CELLS = 2_000_000
+MAX_COLUMNS = 500  # that are used; the file may have more
 
 # A float is a number that a workbook stores as one, so that no decimal mark is in doubt.
 Cell = str | float

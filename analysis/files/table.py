@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from analysis.files.cells import MAX_BYTES, Notify, fold, listing, quoted, tidy
+from analysis.files.cells import MAX_BYTES, MAX_COLUMNS, Notify, fold, listing, quoted, tidy
 from analysis.files.columns import Context, not_a_number, typed
 from analysis.files.delimited import read_delimited
 from analysis.files.layout import Column, find_columns
@@ -133,7 +133,13 @@ def typed_frame(
     categorical = {column.name for column in pick(context, options.categorical)} | set(references)
     unwanted = {column.name for column in excluded}
     series: dict[str, pd.Series] = {}
-    for column in context.columns if names is None else pick(context, dict.fromkeys(names)):
+    wanted = context.columns if names is None else pick(context, dict.fromkeys(names))
+    if len(wanted) > MAX_COLUMNS:
+        raise ValueError(
+            f"{len(wanted):,} columns are past the limit of {MAX_COLUMNS}. Choose fewer with "
+            "--predictors."
+        )
+    for column in wanted:
         if column.name in unwanted:
             continue
         if column.name in series:

@@ -22,6 +22,7 @@ from analysis.models.separation import Separation
 from analysis.mydata.terms import Term, describe_terms
 
 MAX_SLOPES = 200
+_MAX_UNASKED_FIRTH_INTERVALS = 50  # more would hold up the whole table for minutes
 DEFAULT_METHODS = ("ml", "firth", "ip", "wp", "d")
 TUNED = ("d", "gcv", "ce", "rcv50", "rcv95", "aic")
 _NOT_RIDGE = {"ml": fit_ml, "firth": fit_firth, "flic": fit_flic, "flac": fit_flac}
@@ -94,7 +95,7 @@ def compare(
     estimates, refused = {}, {}
     for method, penalty in penalties.items():
         try:
-            estimates[method] = _estimate(sample, method, penalty, seed)
+            estimates[method] = _estimate(sample, method, penalty, seed, len(penalties) == 1)
         except ValueError as error:
             refused[method] = str(error)
     if not estimates:
@@ -103,7 +104,9 @@ def compare(
     return Comparison(sample, terms, separation, tuple(penalties), estimates, refused)
 
 
-def _estimate(sample: Sample, method: str, penalty: str | float, seed: int) -> Estimate:
+def _estimate(
+    sample: Sample, method: str, penalty: str | float, seed: int, is_alone: bool
+) -> Estimate:
     with warnings.catch_warnings():
         # The fit's notes say the same, and are shown beside the table.
         warnings.simplefilter("ignore", ConvergenceWarning)
@@ -111,7 +114,11 @@ def _estimate(sample: Sample, method: str, penalty: str | float, seed: int) -> E
             fit = _NOT_RIDGE[method](sample.X, sample.y)
         else:
             fit = fit_ridge(sample.X, sample.y, penalty, seed=seed)
-        limits = fit.conf_int()
+        if method == "firth" and not is_alone and len(fit.coef) > _MAX_UNASKED_FIRTH_INTERVALS:
+            limits = np.full((len(fit.coef), 2), np.nan)
+            note = "Intervals are slow with this many slopes; --method firth computes them."
+        else:
+            limits, note = fit.conf_int(), "Some confidence limits did not converge."
     if np.isnan(limits).any():
-        fit = replace(fit, notes=(*fit.notes, "Some confidence limits did not converge."))
+        fit = replace(fit, notes=(*fit.notes, note))
     return Estimate(fit, limits)

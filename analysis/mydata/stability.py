@@ -15,7 +15,7 @@ from analysis.models.scores import c_index, calibration_slope
 from analysis.mydata.compare import TUNED, Comparison
 
 MIN_SAMPLES, MAX_SAMPLES = 200, 10_000
-_MAX_UNASKED_WORK = 2e9  # folds × rows × (slopes² + 100) of one sample: minutes for all of them
+_MAX_UNASKED_WORK = 5e8  # rows² × (slopes² + 100); up to about a minute for 200 samples
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,15 +41,16 @@ class Refits:
 
     @property
     def corrected_slope(self) -> float:
-        """The apparent value less the median optimism; NaN if that is not finite.
+        """The apparent value less the median optimism.
 
         A refit that separates its own sample has an infinite slope there, which rules out the mean.
+        Where a third or more do, the median says little too, and the result is NaN.
         """
         with np.errstate(invalid="ignore"):
             optimism = self.slope[:, 0] - self.slope[:, 1]
-            known = optimism[~np.isnan(optimism)]
-            value = self.apparent_slope - float(np.median(known)) if known.size else np.nan
-        return value if np.isfinite(value) else np.nan
+        if np.isfinite(optimism).mean() <= 2 / 3 or not np.isfinite(self.apparent_slope):
+            return np.nan
+        return self.apparent_slope - float(np.nanmedian(optimism))
 
     @property
     def slope_range(self) -> tuple[float, float]:
@@ -131,7 +132,11 @@ def _refit(
 ) -> dict[str, Fit]:
     if y[rows].min() == y[rows].max():
         return {}
-    problem = Problem.build(matrix, y, copies=np.bincount(rows, minlength=len(y)))
+    # A rare exposure may not occur in the sample; its slope is then 0.
+    varies = np.ptp(matrix[rows], axis=0) > 0
+    if not varies.any():
+        return {}
+    problem = Problem.build(matrix[:, varies], y, copies=np.bincount(rows, minlength=len(y)))
     path, fits = RidgePath(problem), {}
     # The errors are those of a sample with one distinct event, or with collinear columns.
     for method, penalty in penalties.items():
@@ -140,7 +145,12 @@ def _refit(
     if with_flic:
         with suppress(ValueError):
             fits["flic"] = flic(problem)
-    return {method: fit for method, fit in fits.items() if fit.converged}
+    widen = np.eye(len(varies))[varies]
+    return {
+        method: Fit(fit.intercept, fit.coef @ widen, fit.penalty)
+        for method, fit in fits.items()
+        if fit.converged
+    }
 
 
 def _judge(

@@ -102,7 +102,7 @@ def stability_table(stability: Stability) -> pd.DataFrame:
             f"{refits.corrected_c_index:.3f}",
             _number(refits.apparent_slope),
             _number(refits.corrected_slope),
-            " to ".join(map(_number, refits.slope_range)),
+            " to ".join(dict.fromkeys(map(_number, refits.slope_range))),
             f"{100 * refits.risk_shift:.1f}",
             spread,
             str(len(refits.risks)),

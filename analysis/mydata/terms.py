@@ -28,7 +28,8 @@ def describe_terms(X: pd.DataFrame) -> list[Term]:
     ['per 100', 'B vs A']
     """
     encoding, matrix = encode(X)
-    slopes = zip(encoding.names, matrix.std(axis=0, ddof=1).tolist(), strict=True)
+    size = abs(matrix).max(axis=0)  # squares of extreme units would overflow or vanish
+    slopes = zip(encoding.names, ((matrix / size).std(axis=0, ddof=1) * size).tolist(), strict=True)
     terms = []
     for column, values in X.items():
         if values.dtype == "category":

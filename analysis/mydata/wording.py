@@ -72,6 +72,14 @@ def table_notes(comparison: Comparison) -> list[str]:
                 f"* The intervals of {label(method)} ignore the tuning: they treat λ as if it had "
                 "been fixed beforehand, and can be too narrow."
             )
+    columns = [term.column for term in comparison.terms]
+    if comparison.penalties and (
+        several := [c for c in comparison.sample.X if columns.count(c) > 1]
+    ):
+        notes.append(
+            f"Ridge pulls the levels of {_joined(several)} towards the reference level, so its "
+            "results depend on which level that is; a common one is the safest choice."
+        )
     return notes
 
 
@@ -79,7 +87,7 @@ def findings(comparison: Comparison, stability: Stability | None) -> list[str]:
     """A few sentences on what the results mean."""
     sentences = [_information(comparison), _agreement(comparison), _tuning(comparison, stability)]
     if stability is not None:
-        sentences += [_predictions(stability), _validity(stability)]
+        sentences += [_predictions(stability), _validity(comparison, stability)]
     return [sentence for sentence in sentences if sentence]
 
 
@@ -99,7 +107,7 @@ def _information(comparison: Comparison) -> str:
 
 def _agreement(comparison: Comparison) -> str:
     estimates = [e for method, e in comparison.estimates.items() if method not in TUNED]
-    if len(estimates) < 2:
+    if len(estimates) < 2 or any(np.isnan(estimate.limits).any() for estimate in estimates):
         return ""
     limits = np.array([estimate.limits for estimate in estimates])
     sides = (limits[..., 0] > 0).astype(int) - (limits[..., 1] < 0)
@@ -138,17 +146,20 @@ def _tuning(comparison: Comparison, stability: Stability | None) -> str:
     else:
         text += f"as if odds ratios per SD were known beforehand to lie within {_prior(penalty)}."
     if stability is not None and method in stability.refits:
-        chosen = stability.refits[method].penalties
-        low, high = penalty_range(chosen)
-        text += f" In 90% of the bootstrap samples it chose from {low:.3g} to {high:.3g}"
-        if edge := np.mean((chosen <= GRID[0]) | (chosen >= GRID[-1])):
-            text += f", and in {edge:.1%} an end of the grid"
-        text += (
-            ". That is more than a factor of ten: these data do not pin λ down."
-            if high > 10 * low
-            else ". That is within a factor of ten, so tuning is fairly steady here."
-        )
+        text += " " + _spread(stability.refits[method].penalties)
     return text
+
+
+def _spread(chosen: np.ndarray) -> str:
+    low, high = penalty_range(chosen)
+    edge = float(np.mean((chosen <= GRID[0]) | (chosen >= GRID[-1])))
+    text = f"In 90% of the bootstrap refits it chose from {low:.3g} to {high:.3g}"
+    text += f", and in {edge:.1%} an end of the grid. " if edge else ". "
+    if high > 10 * low:
+        return text + "That is more than a factor of ten: these data do not pin λ down."
+    if edge > 0.05:
+        return text + "The grid cuts that range short, so it understates the uncertainty."
+    return text + "That is within a factor of ten, so tuning is fairly steady here."
 
 
 def _fixed(stability: Stability) -> str | None:
@@ -160,6 +171,11 @@ def _predictions(stability: Stability) -> str:
     fixed = _fixed(stability)
     if tuned is None or fixed is None:
         return ""
+    if (fitted := len(stability.refits[tuned].risks)) < 0.9 * stability.samples:
+        return (
+            f"Only {fitted} of {stability.samples} bootstrap samples could be tuned, too few to "
+            "compare the stability of tuned and fixed penalties fairly."
+        )
     ours, theirs = (100 * stability.refits[method].risk_shift for method in (tuned, fixed))
     verdict = "about as stable"
     if max(ours, theirs) > 1.1 * min(ours, theirs):
@@ -175,12 +191,17 @@ def _prior_name(method: str) -> str:
     return "your prior" if method == "prior" else f"the fixed prior {label(method)}"
 
 
-def _validity(stability: Stability) -> str:
+def _validity(comparison: Comparison, stability: Stability) -> str:
     fixed = _fixed(stability)
     ways = {} if fixed is None else {fixed: _prior_name(fixed)}
     ways |= {method: "tuning" for method in stability.refits if method in TUNED}
     if not ways:
         return ""
+    if (rarer := min(comparison.events, len(comparison.sample.y) - comparison.events)) < 10:
+        return (
+            f"With the rarer outcome in only {_count(rarer, 'row')}, the c-index and the "
+            "calibration slope say little about new patients, even after correction for optimism."
+        )
     refits = {words: stability.refits[method] for method, words in ways.items()}
     indices = [f"{fit.corrected_c_index:.2f} with {words}" for words, fit in refits.items()]
     slopes = [_calibration(fit.corrected_slope, words) for words, fit in refits.items()]

@@ -152,7 +152,7 @@ def instability_plot(stability: Stability) -> Figure:
         axes.axline((0, 0), slope=1, color=INK, linewidth=0.8)
         axes.set(title=label(method), xlim=(0, right), ylim=(0, top))
         axes.set_title(
-            f"mean change {100 * refits.risk_shift:.1f} points",
+            f"±{100 * refits.risk_shift:.1f} points",
             loc="right",
             color=MUTED,
             size=9,

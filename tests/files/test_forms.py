@@ -123,6 +123,10 @@ REFUSALS = {
     "one outcome": (outcome_as("0", ""), "needs two values"),
     "same name twice": (with_column("age", "12345"), "Two columns are called 'age'"),
     "mostly empty": (with_column("note", ["a", "b", "", "", ""]), "3 of 5.*--exclude 'note'"),
+    "too wide": (
+        "".join(f"x{j}," for j in range(500)) + "y\n" + "0," * 500 + "0\n" + "1," * 500 + "1",
+        "limit",
+    ),
     "no names": (BODY, "Row 1 looks like data"),
     "no rows": (HEADER, "no data"),
     "empty": ("", "empty"),

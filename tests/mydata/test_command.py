@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -100,3 +101,14 @@ assert main([*command, "--report", "out.html"]) == 1
     assert done.returncode == 0, done.stderr
     assert b"c-index, corrected" in done.stdout
     assert b"tune-or-not[book]" in done.stderr
+
+
+def test_a_large_model_says_what_it_skips_and_a_huge_one_is_refused(command, tmp_path):
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(rng.normal(size=(500, 201))).add_prefix("x")
+    frame.assign(y=rng.integers(2, size=500)).to_csv(tmp_path / "large.csv", index=False)
+    status, out, err = command(tmp_path / "large.csv", "--predictors", *frame.columns[:51])
+    assert status == 0
+    assert "--method firth computes them" in out
+    assert "--bootstrap 200 runs it" in err
+    assert "limit of 200" in command(tmp_path / "large.csv")[2]
