@@ -49,6 +49,8 @@ sphinx:
       navbar_persistent: []
       use_download_button: false
       use_fullscreen_button: false
+      pygments_light_style: github-light
+      pygments_dark_style: github-dark
       toc_title: On this page
       footer_content_items: [extra-footer.html]
     myst_heading_anchors: 3
@@ -65,6 +67,7 @@ sphinx:
     default_role: literal
     napoleon_use_param: false
     napoleon_use_rtype: false
-    napoleon_use_ivar: true
+    napoleon_google_docstring: false
+    napoleon_custom_sections: [[Attributes, params_style]]
     # Types in docstrings belong to other packages, whose manuals an offline build cannot link to.
     nitpick_ignore_regex: [["py:(class|obj|exc)", ".*"]]

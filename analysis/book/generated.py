@@ -13,6 +13,9 @@ from analysis.book.chapters import Exhibit
 from analysis.report.parameters import refuse_unknown
 from analysis.study.archive import read_provenance
 
+# scikit-learn adds these to every estimator.
+_NOT_OURS = "   :exclude-members: set_fit_request, set_predict_request, set_score_request"
+
 
 def fill_in(text: str, root: Path, exhibits: list[Exhibit], given: Mapping[str, str]) -> str:
     """Return a page's Markdown with its generated parts filled in."""
@@ -39,7 +42,7 @@ def _api(module_name: str) -> str:
     for name in sorted(module.__all__, key=lambda name: not name.islower()):  # functions first
         member = getattr(module, name)
         if inspect.isclass(member):
-            lines += ["", f".. autoclass:: {name}", "   :members:"]
+            lines += ["", f".. autoclass:: {name}", "   :members:", _NOT_OURS]
         elif callable(member):
             lines += ["", f".. autofunction:: {name}"]
     return "\n".join([*lines, "```"])

@@ -54,11 +54,11 @@
   show heading.where(level: 4): it => title(it, 10.5pt, 14pt, 8pt)
 
   show raw: set text(font: "DejaVu Sans Mono")
-  show raw.where(block: true): it => block(width: 100%, fill: wash, inset: 8pt, radius: 2pt, {
+  show raw.where(block: true): it => {
     set text(size: 7.6pt)
     set par(justify: false, leading: 0.6em)
-    it
-  })
+    block(width: 100%, fill: wash, inset: 8pt, spacing: 10pt, breakable: it.lines.len() > 12, it)
+  }
 
   // Tables written in Markdown; tables.typ sets the tables of results.
   set table(inset: (x: 5pt, y: 4.5pt), stroke: (_, i) => (
