@@ -105,9 +105,8 @@ def _exhibit(exhibit: Exhibit, files: Path) -> str:
             f"{to_html(exhibit['grid'])}</div>",
             f'<div class="table-tools">{tools}</div>' if tools else "",
         ]
-    return "\n\n".join(
-        [f"({label})=", f'<figure class="exhibit" id="{label}">', *body, "</figure>"]
-    )
+    figure = [f'<figure class="exhibit" data-label="{label}">', *body, "</figure>"]
+    return "\n\n".join([f"({label})=", ":::{div} labelled", *figure, ":::"])
 
 
 def rerun_command(page: Page) -> str:

@@ -83,16 +83,21 @@ def _convert_maths(article: Tag) -> None:
 
 
 def _convert_blocks(article: Tag) -> None:
-    first = article.select_one(".exhibit img")
-    for exhibit in article.select("figure.exhibit"):
+    for holder in article.select("div.labelled"):
+        exhibit = holder.select("figure")[0]
+        exhibit["id"] = holder.attrs.pop("id")  # in print the label floats with its exhibit
         caption = exhibit.select("figcaption")[0].extract()
         if picture := exhibit.select_one("img"):
-            kind = "opening-picture" if picture is first else "picture"
-            _call(exhibit, kind, f"/{picture['src']}", str(picture["alt"]))
+            _call(exhibit, "picture", f"/{picture['src']}", str(picture["alt"]))
         else:
-            _call(exhibit, "data-table", str(exhibit["id"]))
+            _call(exhibit, "data-table", str(exhibit["data-label"]))
         exhibit.clear()
-        exhibit.extend(list(caption.contents))
+        # A table may take a page of its own, and must take along a heading just above it.
+        above = exhibit.find_previous(string=str.strip)
+        heading = above.find_parent(_HEADINGS[1:]) if above and not picture else None
+        exhibit.extend(
+            [heading.extract(), *caption.contents] if heading else list(caption.contents)
+        )
     for selector, function in {
         ".admonition": "aside",
         ".admonition-title, .rubric": "run-in",

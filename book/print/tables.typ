@@ -71,10 +71,12 @@
     let pad = if grid.published == none { 0.48em } else { 0.22em }
     let sized(limit) = set-table(grid, widths, text-width, legend, pad, limit: limit)
     let height(limit) = measure(sized(limit), width: text-width).height
-    // A table of about a page floats to a page of its own, in smaller type if need be.
+    // A table of about a page stays on one, in smaller type if need be.
     let fitting = (largest, 8.2pt, 7.6pt, smallest).find(limit => height(limit) <= text-height)
     if fitting != none and height(largest) > 0.8 * text-height {
-      place(top, float: true, sized(fitting))
+      let body = block(breakable: false, sized(fitting))
+      // The supplement's tables follow one another; among prose, such a table floats.
+      if grid.published == none { place(top, float: true, body) } else { body }
     } else {
       block(above: 1.6em, below: 1.6em, breakable: height(largest) > 75mm, sized(largest))
     }

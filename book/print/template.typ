@@ -37,8 +37,8 @@
   show heading: set par(justify: false)
   show heading.where(level: 1): set heading(numbering: none)
   show heading.where(level: 1): it => {
-    pagebreak(weak: true)
-    block(sticky: true, width: 100%, stroke: (bottom: 0.8pt + accent), inset: (bottom: 6pt))[
+    place.flush()
+    block(sticky: true, above: 42pt, width: 100%, stroke: (bottom: 0.8pt + accent), inset: (bottom: 6pt))[
       #capitals(it.body, fill: accent)
     ]
   }
@@ -130,12 +130,6 @@
   align(center, image(path, alt: alt, width: natural.width * scale))
   block(above: 0.9em, caption(legend))
 }))
-
-// A chapter's first figure must not float above the chapter's title.
-#let opening-picture(..arguments) = context {
-  set figure(placement: bottom) if figure.placement == auto
-  picture(..arguments)
-}
 
 #let aside(body) = block(
   width: 100%, fill: wash, stroke: (left: 1.5pt + accent), inset: (x: 11pt, y: 10pt),

@@ -1,6 +1,7 @@
 """Small books, built with the real tools."""
 
 import json
+import re
 import shutil
 
 import nbformat
@@ -23,7 +24,7 @@ parts:
 TABLE = """
 import pandas as pd
 from analysis.report.display import say, show_table
-say(f"## Abstract\\n\\nThe answer is {answer}.")
+say(f"## Abstract\\n\\nThe answer is {answer}.\\n\\n## Table S1")
 show_table(pd.DataFrame({"name": ["<b>#x"]}), "S1", "Of $x^2$.", download=pd.DataFrame([answer]))
 """
 
@@ -55,7 +56,9 @@ def test_parameters_reach_the_page_and_a_repository_brings_launch_buttons(root, 
 
     assert "The answer is 42." in front.read_text()
     assert "/gh/OWNER/NAME/main?urlpath=lab/tree/notebooks/index.ipynb" in front.read_text()
-    assert 'href="index.html#table-s1"' in front.with_name("citing.html").read_text()
+    # The heading "Table S1" competes with the table for its id.
+    (target,) = re.findall(r'href="index.html#([^"]+)"', front.with_name("citing.html").read_text())
+    assert re.search(f'id="{target}">\\s*<figure', front.read_text())
     assert (front.parent / "files/table-s1.csv").read_text() == "0\n42\n"
     assert pdf.read_bytes().startswith(b"%PDF")
 
