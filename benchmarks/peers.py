@@ -112,7 +112,8 @@ def main() -> int:
         print("R with glmnet was not found, so glmnet is skipped.", file=sys.stderr)
         del peers[0]
     print(
-        "events  (N, predictors)  peer (repeats, single rows)      peer s  ours ms   ratio     gap  excess"
+        "events  (N, predictors)  peer (repeats, single rows)      "
+        "peer s  ours ms   ratio     gap  excess"
     )
     agree = True
     for scenario in SCENARIOS:
@@ -124,7 +125,8 @@ def main() -> int:
             agree &= gap < AGREEMENT and excess < AGREEMENT
             label = f"{names[0]} ({repeats}, {singles})"
             print(
-                f"{scenario.event_rate:<7} {sets[0].X.shape!s:16} {label:30} {seconds:8.2f} {1000 * mine:8.1f} "
+                f"{scenario.event_rate:<7} {sets[0].X.shape!s:16} {label:30} "
+                f"{seconds:8.2f} {1000 * mine:8.1f} "
                 f"{seconds / mine:7.0f} {gap:7.0e} {excess:7.0e}"
             )
     print("The answers agree." if agree else "The answers DISAGREE.")

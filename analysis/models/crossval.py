@@ -191,7 +191,7 @@ def require_convergence(converged: np.ndarray, penalties: np.ndarray) -> None:
 
 
 def _solver_error(scores: np.ndarray) -> np.ndarray:
-    """Return what a rough solve leaves in a linear predictor: its last step × the Hessian's error."""
+    """Return a rough solve's error in a linear predictor: its last step × the Hessian's error."""
     return scores[..., STEP] * (scores[..., STEP] + _ROUGH / 4)
 
 

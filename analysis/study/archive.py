@@ -15,6 +15,7 @@ from analysis.study.cohort import OUTCOMES, CohortScenario
 from analysis.study.methods import ADDED, CAPPED, TUNED
 from analysis.study.population import PaperPopulation
 from analysis.study.results import Results
+from analysis.study.scenario import narrow
 from analysis.study.settings import Study
 from analysis.study.shard import Job, plan, read_table, write_table
 
@@ -26,10 +27,7 @@ def side_studies(main: Study) -> dict[str, Study]:
     """
 
     def few(**wanted: Any) -> list[Any]:
-        chosen = list(main.scenarios)
-        for factor, level in wanted.items():
-            chosen = [s for s in chosen if getattr(s, factor) == level] or chosen
-        return chosen[:9]
+        return [main.scenarios[at] for at in narrow(main.scenarios, **wanted)]
 
     def variant(**population: Any) -> Study:
         scenarios = few(n_predictors=10, event_rate=0.1, effect=1.0, noise=0)

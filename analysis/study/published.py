@@ -6,8 +6,58 @@ one cell a row, with the printed multipliers and percentages undone.
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+
+from analysis.models.fit import expit
+from analysis.study.results import Results
+from analysis.study.scenario import FACTORS, Scenario
+
+KEYS = [*FACTORS, "method", "measure"]
+REPLICATES = 1000
+EXAMPLE_AT_SMALLEST = 0.143  # the share of the example's runs in which D chose λ = 1e-6
+AGREEMENT = 3.0  # a cell agrees within this many standard errors of the difference
+DECIMALS = {
+    "separation": 2, "rmse_beta1": 2, "rmse_beta2": 2, "rmse_prediction": 4, "slope_median": 1,
+    "slope_p05": 1, "slope_p95": 1, "rmsd_log_slope": 2, "c_index_mean": 3, "c_index_sd": 3,
+}  # fmt: skip
 
 
 def load_published() -> pd.DataFrame:
     return pd.read_csv(Path(__file__).with_name("published.csv"), keep_default_na=False)
+
+
+def validation_error(scenario: Scenario) -> float:
+    """Return the standard error of the true model's slope in one validation sample."""
+    X = scenario.draw(0, 0)[1].X_new
+    eta = scenario.intercept + X @ scenario.coef
+    weight = expit(eta) * expit(-eta)
+    information = weight @ (eta - np.average(eta, weights=weight)) ** 2
+    return float(information**-0.5) if information > 0 else np.nan
+
+
+def compare(results: Results, swap: dict[str, str] | None = None) -> pd.DataFrame:
+    """Return each published cell of the study's scenarios beside ours, with the distance `z`.
+
+    z is the difference, less half the last printed digit, over its standard error. That error
+    covers our replicates and the paper's 1,000, and for slope percentiles the one validation
+    sample that the paper seems to use in a scenario. `swap` maps a published method or measure
+    to the one of ours that is to stand in for it.
+    """
+    swap = swap or {}
+    cells = load_published().rename(columns={"value": "published"})
+    ours = results.summary([swap.get(measure, measure) for measure in DECIMALS])
+    ours = ours[~ours.method.isin(list(swap))].replace({new: old for old, new in swap.items()})
+    shared = [validation_error(scenario) for scenario in results.study.scenarios]
+    cells = cells.merge(ours, on=KEYS).merge(results.scenarios.assign(shared=shared), on=FACTORS)
+
+    n = results.study.replicates
+    variance = cells.mcse**2 * (1 + n / REPLICATES)
+    pooled = (n * cells.value + REPLICATES * cells.published) / (n + REPLICATES)
+    binomial = pooled * (1 - pooled) * (1 / n + 1 / REPLICATES)  # also right for a share of 0
+    variance = variance.mask(cells.measure == "separation", binomial)
+    variance += (cells.pop("shared") * cells.value) ** 2 * cells.measure.str.startswith("slope")
+    difference = cells.value - cells.published
+    beyond = (difference.abs() - 0.5 * 10.0 ** -cells.measure.map(DECIMALS)).clip(lower=0)
+    z = (np.sign(difference) * beyond / variance**0.5).mask(beyond == 0, 0.0)
+    return cells.assign(z=z, agrees=z.abs() <= AGREEMENT)

@@ -71,6 +71,12 @@ class Results:
         frame = frame.astype({"scenario": int, "value": float, "mcse": float})
         return self._label(frame.sort_values("scenario", kind="stable"))
 
+    def table(self, measure: str, column: str = "value") -> pd.DataFrame:
+        """Return a measure's `value` or `mcse`, a row per scenario and a column per method."""
+        rows, factors = self.summary(measure), list(self.scenarios)
+        wide = rows.pivot(index=factors, columns="method", values=column)
+        return wide.reindex(pd.MultiIndex.from_frame(self.scenarios))[rows.method.unique()]
+
     def curves(self) -> pd.DataFrame:
         """Return the RMSE of β1, β2 and the predictions at every fixed penalty of the grid."""
         if not self.study.extended:

@@ -1,6 +1,7 @@
 """A scenario, and the data sets that it generates."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from numbers import Integral, Real
@@ -27,6 +28,16 @@ def whole_number(name: str, value: Any, least: int) -> int:
     if isinstance(value, bool) or not whole or value < least:
         raise ValueError(f"{name} must be a whole number, at least {least}, not {value!r}.")
     return int(value)
+
+
+def narrow(scenarios: Sequence[Any], **wanted: Any) -> list[int]:
+    """Return the places of the scenarios with these levels, or else with the nearest ones."""
+    chosen = list(range(len(scenarios)))
+    for factor, level in wanted.items():
+        levels = [getattr(scenarios[at], factor) for at in chosen]
+        nearest = levels[int(np.abs(np.subtract(levels, level)).argmin())]
+        chosen = [at for at, found in zip(chosen, levels, strict=True) if found == nearest]
+    return chosen
 
 
 @dataclass(frozen=True, eq=False)

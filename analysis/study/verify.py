@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
+from analysis.study.replicate import NOT_CONVERGED
+
 # Another processor rounds differently. That moves the last stored digit, and now and then it
 # tips a near tie between two penalties, which then moves the rest of that row.
 RELATIVE, ABSOLUTE = 1e-3, 1e-5
@@ -36,11 +38,13 @@ def compare(new: pa.Table, old: pa.Table) -> Comparison:
     penalties = new["penalty"].to_numpy(), old["penalty"].to_numpy()
     same = np.isclose(*penalties, rtol=1e-9, atol=0, equal_nan=True)
     beyond = {}
+    # Where a fit did not converge, its last iterate is a matter of rounding.
+    settled = same & (old["status"].to_numpy() != NOT_CONVERGED)
     for name in old.column_names:
         if name == "curves":
             a, b = (table[name].combine_chunks().flatten().to_numpy() for table in (new, old))
         else:
-            a, b = new[name].to_numpy()[same], old[name].to_numpy()[same]
+            a, b = new[name].to_numpy()[settled], old[name].to_numpy()[settled]
         if a.shape != b.shape:
             beyond[name] = len(b)
         elif a.dtype.kind == "f":

@@ -1,0 +1,108 @@
+"""Pieces of sentences whose wording follows from the results."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analysis import penalty_to_prior
+from analysis.report.labels import METHODS, SYMBOLS
+
+
+def number(value: float, spec: str = ".2f") -> str:
+    """Format with a true minus sign, and a dash for what does not exist."""
+    if pd.isna(value):
+        return "–"
+    text = format(value, spec)
+    return text.lstrip("+-") if not text.strip("+-0.%") else text.replace("-", "−")
+
+
+def with_error(value: float, error: float, spec: str = ".2f") -> str:
+    bracket = "" if pd.isna(value) else f" ({number(error, spec.lstrip('+'))})"
+    return number(value, spec) + bracket
+
+
+def formatted(frame: pd.DataFrame, spec: str = ".2f") -> pd.DataFrame:
+    return frame.map(lambda value: number(value, spec))
+
+
+def listing(items: Iterable[Any], empty: str = "none") -> str:
+    """
+    >>> listing(["D", "CE", "AIC"])
+    'D, CE and AIC'
+    """
+    *first, last = [str(item) for item in items] or [empty]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * int(count != 1)}"
+
+
+def how_many(hits: Any) -> str:
+    """Count true values, where a `tally` nearby has given the total."""
+    return f"{count:,}" if (count := int(np.sum(np.ravel(hits)))) else "none"
+
+
+def tally(hits: Any, noun: str = "scenario") -> str:
+    """Say how many of some true-or-false values are true.
+
+    >>> tally([True, False, True]), tally([True, True]), tally([False])
+    ('2 of the 3 scenarios', 'all 2 scenarios', '0 of 1 scenario')
+    """
+    hits = np.ravel(hits)
+    count, total = int(hits.sum()), counted(len(hits), noun)
+    if len(hits) < 2:
+        return f"{count} of {total}"
+    return f"all {total}" if hits.all() else f"{how_many(hits)} of the {total}"
+
+
+def span(values: Any, spec: str = ".2f") -> str:
+    """Return "low to high", or one number if they print alike."""
+    values = pd.Series(np.ravel(values), dtype=float)
+    return " to ".join(dict.fromkeys(number(v, spec) for v in (values.min(), values.max())))
+
+
+def ranking(scores: pd.Series, spec: str = ".2f", first: int | None = None) -> str:
+    """List methods from the smallest score up, each with its score."""
+    ordered = scores.dropna().sort_values(kind="stable")[:first]
+    return listing(f"{name} ({number(score, spec)})" for name, score in ordered.items())
+
+
+def relation(first: float, second: float, lower: str = "below", higher: str = "above") -> str:
+    return lower if first < second else higher if first > second else "no different from"
+
+
+def setting(scenarios: pd.DataFrame | pd.Series) -> str:
+    """Name the levels that some scenarios share, or those of one scenario."""
+    frame = scenarios.to_frame().T if isinstance(scenarios, pd.Series) else scenarios
+    shared = {f: frame[f].iloc[0] for f in SYMBOLS if f in frame and frame[f].nunique() == 1}
+    return listing(
+        (
+            ("noise" if level else "no noise") if f == "noise" else f"{SYMBOLS[f]} = {level:g}"
+            for f, level in shared.items()
+        ),
+        "all levels",
+    )
+
+
+def prior(penalty: float) -> str:
+    """Return the 95% prior interval for an odds ratio, such as "1/4.0 to 4.0"."""
+    high = penalty_to_prior(penalty)[1]
+    text = f"{high:.1f}" if high < 10 else f"{high:,.0f}" if high < 1e6 else f"{high:.0e}"
+    return f"1/{text} to {text}"
+
+
+def penalty_range(penalties: np.ndarray) -> str:
+    """Describe a range of fixed penalties, with the priors at its ends."""
+    if not len(penalties):
+        return "no λ of the grid"
+    low, high = (f"{float(f'{end:.2g}'):g}" for end in (penalties.min(), penalties.max()))
+    wide, tight = (prior(end).split()[-1] for end in (penalties.min(), penalties.max()))
+    return f"λ from {low} to {high} (upper prior limits for the odds ratio from {wide} to {tight})"
+
+
+def key(methods: Iterable[str]) -> str:
+    """Spell out abbreviations, for a caption."""
+    return "; ".join(f"{name}, {METHODS[name]}" for name in methods if name in METHODS) + "."
