@@ -28,7 +28,7 @@ html:
   favicon: _static/favicon.svg
   extra_footer: >-
     An independent replication of Šinkovec, Heinze, Blagus and Geroldinger (2021).
-    Text and figures CC BY 4.0, code MIT.
+    Text and figures CC BY 4.0, code MIT. <a href="book.pdf">Read it as a PDF</a>.
 
 sphinx:
   extra_extensions:

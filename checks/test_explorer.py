@@ -16,8 +16,8 @@ def number(element):
 @pytest.mark.parametrize(
     ("scenario", "measure", "method"),
     [
-        ((250, 5, 0.25, 1, 1), "rmse_beta1", "GCV"),
-        ((500, 10, 0.1, 0.5, 0), "slope_p95", "RCV50"),
+        ((250, 10, 0.25, 1, 1), "rmse_beta1", "GCV"),
+        ((250, 2, 0.1, 0.5, 0), "slope_p95", "RCV50"),
         ((100, 2, 0.1, 1, 0), "separation", ""),
     ],
 )

@@ -27,7 +27,11 @@ def test_every_figure_table_and_equation_of_the_site_is_in_print(book, pages):
     site = "".join(path.read_text("utf-8") for path in (book / "html").glob("*.html"))
     captions = re.findall(r"<figcaption>\s*<p><strong>(.*?)</strong>", site)
     paper = {f"Table S{i}." for i in range(1, 13)} | {f"Figure {i}." for i in range(1, 7)}
-    assert set(captions) >= paper | {"Table 1.", "Table 2.", "Figure S1."}
+    assert {re.sub(r"(?<=\d)[a-zA-Z]\.$", ".", name) for name in captions} >= paper | {
+        "Table 1.",
+        "Table 2.",
+        "Figure S1.",
+    }
     equations = re.findall(r'class="eqno">(\(\d+\))', site)
     assert equations
     assert [label for label in captions + equations if label not in text] == []

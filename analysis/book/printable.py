@@ -5,6 +5,7 @@ Typst template; `book/print/filter.lua` does that step.
 """
 
 import json
+import re
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -93,7 +94,7 @@ def _convert_blocks(article: Tag) -> None:
             _call(exhibit, "data-table", str(exhibit["data-label"]))
         exhibit.clear()
         # A table may take a page of its own, and must take along a heading just above it.
-        above = exhibit.find_previous(string=str.strip)
+        above = exhibit.find_previous(string=re.compile(r"\S"))
         heading = above.find_parent(_HEADINGS[1:]) if above and not picture else None
         exhibit.extend(
             [heading.extract(), *caption.contents] if heading else list(caption.contents)
