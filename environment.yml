@@ -12,7 +12,7 @@ dependencies:
   - numpy>=2
   - pandas>=2.2
   - pyarrow>=17
-  - scikit-learn>=1.6
+  - scikit-learn>=1.8
   - scipy>=1.13
   - statsmodels>=0.14.4
   - pip

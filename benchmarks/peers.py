@@ -12,6 +12,7 @@ import sys
 import tempfile
 import time
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -71,7 +72,9 @@ def scikit_learn(X: np.ndarray, y: np.ndarray, held: np.ndarray) -> tuple[str, n
     return f"scikit-learn {sklearn.__version__}", np.array(rows)
 
 
-def race(data: Dataset, peer, repeats: int, singles: int) -> tuple[str, float, float, float]:
+def race(
+    data: Dataset, peer: Callable, repeats: int, singles: int
+) -> tuple[str, float, float, float]:
     """Time a peer on some repeats and some leave-one-out folds, and scale to the whole task.
 
     Also returns the largest relative gap between its curves and our exact ones, and the most
@@ -105,7 +108,7 @@ def has_glmnet() -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data-sets", type=int, default=5, help="at each size")
+    parser.add_argument("--data-sets", type=int, default=3, help="at each size")
     count = parser.parse_args().data_sets
     peers = [(glmnet, 5, 50), (scikit_learn, 1, 2)]
     if not has_glmnet():

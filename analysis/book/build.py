@@ -79,7 +79,8 @@ def _run_notebooks(pages: list[Page], parameters: dict[str, Any], folder: Path) 
 
     pool = ThreadPoolExecutor(_AT_ONCE)
     try:
-        runs = [pool.submit(run, page) for page in pages if page.is_notebook]
+        # The slow notebooks come last in the book; starting there keeps both threads busy.
+        runs = [pool.submit(run, page) for page in reversed(pages) if page.is_notebook][::-1]
         for finished in as_completed(runs):
             finished.result()  # the first failure cancels the notebooks that have not begun
     finally:

@@ -6,12 +6,12 @@ import gc
 import io
 import re
 import sys
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from analysis.resources import require_book_extra
+
 METHODS = ("ml", "firth", "flic", "flac", "ip", "wp", "d", "gcv", "ce", "rcv50", "rcv95", "aic")
-_REPORT_NEEDS = ("papermill", "ipykernel", "matplotlib", "seaborn", "mdit_py_plugins")
 _FILE_OPTIONS = (
     *("missing", "not_missing", "keep_case", "decimal"),
     *("delimiter", "encoding", "header_row", "sheet"),
@@ -75,9 +75,8 @@ def run(args: argparse.Namespace) -> int:
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(
-            errors="backslashreplace"
-        )  # a console may lack λ or a name's letters
+        # A console may lack λ or a name's letters.
+        sys.stdout.reconfigure(errors="backslashreplace")
 
     from analysis.files import ReadOptions, read_new_rows, read_sample
 
@@ -165,8 +164,4 @@ def _check(args: argparse.Namespace) -> None:
             raise ValueError(f"--report would overwrite {source}. Give it another name.")
     if args.report.suffix.lower() not in (".html", ".htm"):
         raise ValueError(f"--report takes a name that ends in .html, not {args.report.name!r}.")
-    if absent := [name for name in _REPORT_NEEDS if find_spec(name) is None]:
-        raise RuntimeError(
-            f"--report needs the 'book' extra ({', '.join(absent)} not found). "
-            'Install the package as "tune-or-not[book]".'
-        )
+    require_book_extra("--report")

@@ -11,7 +11,7 @@ import numpy as np
 
 from analysis.models import firth, separation
 from analysis.models.augmentation import augmented
-from analysis.models.design import Encoding, listing, prepare, require_full_rank
+from analysis.models.design import Encoding, by_label, listing, prepare, require_full_rank
 from analysis.models.fit import ConvergenceWarning, Fit
 from analysis.models.ml import ml
 from analysis.models.priors import FIXED_PENALTIES, prior_to_penalty
@@ -142,6 +142,8 @@ def fit_ridge(
     if prior_or is not None and penalty is not None:
         raise ValueError("Give either penalty or prior_or, not both.")
     rule = _check_penalty("IP" if penalty is None else penalty)
+    if penalties is not None and (rule in FIXED_PENALTIES or not isinstance(rule, str)):
+        raise ValueError("penalties is a grid for tuning, so penalty must be a rule such as 'D'.")
     if rule == 0:
         return fit_ml(X, y)
     encoding, matrix, outcome = prepare(X, y)
@@ -183,7 +185,14 @@ def ridge_path(X: Any, y: Any, penalties: Any = None) -> RidgePath:
     Parameters
     ----------
     X, y, penalties
-        As for `fit_ridge`. The path lists the penalties in ascending order.
+        As for `fit_ridge`.
+
+    Returns
+    -------
+    path
+        `penalties` (ascending), `intercept`, `coef` and `df` have an entry per penalty.
+        `criterion(name)` gives "D", "GCV", "CE", "AIC" or "EB" at each, from exact fits, and
+        `fit(penalty)` the `Fit` for a number or a rule.
 
     Examples
     --------
@@ -202,6 +211,12 @@ def find_separation(X: Any, y: Any) -> separation.Separation:
     ----------
     X, y
         As for `fit_ml`.
+
+    Returns
+    -------
+    found
+        True when the data are separated. `columns` names every predictor that takes part in a
+        separating direction, and `complete` says whether one direction classifies all rows.
 
     Examples
     --------
@@ -246,6 +261,7 @@ def _check_penalty(penalty: Any) -> float | str:
 def _prior_penalties(prior_or: Any, encoding: Encoding) -> np.ndarray:
     """Return one penalty per predictor."""
     names = encoding.names
+    prior_or = by_label(prior_or)
     if isinstance(prior_or, Mapping):
         if unknown := [key for key in prior_or if key not in (*encoding.columns, *names)]:
             raise ValueError(f"prior_or has the unknown {listing('column', unknown)}.")

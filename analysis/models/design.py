@@ -107,6 +107,13 @@ def require_full_rank(x: np.ndarray, rows: float, names: tuple[str, ...]) -> Non
         raise ValueError(f"Column {names[j - 1]!r} is {fault}. Drop it, or use ridge.")
 
 
+def by_label(values: Any) -> Any:
+    """Turn a Series or DataFrame with a labelled index into a dict, lest position decide."""
+    if _is_frame(values) and values.index.dtype.kind not in "iu":
+        return dict(zip(values.index, values.to_numpy().tolist(), strict=True))
+    return values
+
+
 def listing(noun: str, items: list[Any]) -> str:
     """Return, for example, "columns 'age', 'sex'"."""
     return f"{noun}{'s' * (len(items) != 1)} {', '.join(map(repr, items))}"
@@ -150,10 +157,10 @@ def _levels(column: Any) -> tuple[Any, ...] | None:
         column = column.infer_objects()
         if column.dtype.kind in "biuf" or pd.api.types.infer_dtype(column) == "decimal":
             return None
-        if column.dtype.kind in "cmM":
-            raise ValueError(f"Column {column.name!r} holds {column.dtype}. Convert it to numbers.")
-        values = column.dropna()
-        numeric = pd.to_numeric(values, errors="coerce").notna()
+        values, kind = column.dropna(), pd.api.types.infer_dtype(column)
+        if kind.startswith(("date", "time", "period", "complex")):
+            raise ValueError(f"Column {column.name!r} holds {kind} values. Convert it to numbers.")
+        numeric = values.astype(str).str.fullmatch(r"\s*[-+]?[\d.,]*\d([eE][-+]?\d+)?\s*%?\s*")
         if numeric.mean() > 0.5:
             example = values.iloc[int(numeric.argmin())]
             raise ValueError(

@@ -1,8 +1,9 @@
 """Firth's correction, and its two modifications for prediction: FLIC and FLAC."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,10 @@ from analysis.models.separation import is_separated, separated_rows
 
 _EXACT_HESSIAN = 3e8  # rows × terms³ up to which the exact Hessian is worth its cost
 _RESTARTS = 20
+_SEVERAL = (
+    "Firth's likelihood has several maxima here. This is the highest found, and other software "
+    "may report another. Look for outlying predictor values, or for too many predictors."
+)
 
 
 class State(NamedTuple):
@@ -69,13 +74,21 @@ def _direction(problem: Problem, state: State, free: np.ndarray) -> tuple[np.nda
     return -np.linalg.lstsq(hessian, state.gradient[free])[0], 1e-9
 
 
-def maximise(problem: Problem, start: np.ndarray, fixed: int = -1) -> tuple[State | None, bool]:
-    """Climb Firth's likelihood from `start`, keeping the term `fixed`; say if that converged."""
+def maximise(
+    problem: Problem, start: np.ndarray, fixed: int = -1, known: Sequence[State] = ()
+) -> tuple[State | None, bool]:
+    """Climb Firth's likelihood from `start`, keeping the term `fixed`; say if that converged.
+
+    The climb ends early when it comes near one of the `known` maxima.
+    """
     free, step = np.arange(problem.terms) != fixed, np.zeros(problem.terms)
     state = evaluate(problem, start)
     for _ in range(500):
         if state is None:
             break
+        for other in known:
+            if np.abs(problem.rows.x @ (state.beta - other.beta)).max() < 0.3:
+                return other, True
         step[free], tolerance = _direction(problem, state, free)
         size = np.abs(problem.rows.x @ step).max()
         for halving in range(40):
@@ -114,29 +127,53 @@ def _limits(problem: Problem, top: State, terms: Sequence[int], level: float) ->
         return np.array(beta), np.array(objective), np.array(gradient)
 
     rng, drop = np.random.default_rng(0), profile.normal_quantile(level) ** 2 / 2
-    rugged = is_separated(problem) and separated_rows(problem).all()
+    rugged = problem.remember(is_separated) and separated_rows(problem).all()
     return profile.limits(solve, top.beta, top.objective, terms, level)
 
 
-def _estimate(problem: Problem) -> tuple[State, bool]:
-    state, converged = maximise(problem, problem.null)
-    if state is None or np.abs(state.leverage.sum() - problem.terms) > 1e-3:
+class Estimate(NamedTuple):
+    top: State
+    converged: bool
+    several: bool  # whether the starts led to different maxima
+
+
+def _estimate(problem: Problem) -> Estimate:
+    """Climb from several starts and keep the highest maximum.
+
+    Rows of high leverage, and separation, can give Firth's likelihood more than one.
+    """
+    starts = problem.solve(np.array([0.0, 0.02]), iterations=30).beta
+    if problem.remember(is_separated):
+        starts = starts[1:]
+    found: list[tuple[State, bool]] = []
+    for start in (*starts, problem.null):
+        known = [state for state, converged in found if converged]
+        state, converged = maximise(problem, start, known=known)
+        if state and abs(state.leverage.sum() - problem.terms) < 1e-3:
+            found += [] if any(state is other for other in known) else [(state, converged)]
+    if not found:
         raise ValueError("Firth's correction needs predictors that are not constant or collinear.")
-    return state, converged
+    top, converged = min(found, key=lambda result: (not result[1], result[0].objective))
+    return Estimate(top, converged, sum(converged for _, converged in found) > 1)
+
+
+def _fit(problem: Problem, beta: np.ndarray, method: str, converged: bool, limits: Any) -> Fit:
+    estimate = problem.remember(_estimate)
+    fit = make_fit(problem, beta, method, converged and estimate.converged, limits)
+    return replace(fit, notes=(*fit.notes, _SEVERAL)) if estimate.several else fit
 
 
 def firth(problem: Problem) -> Fit:
     """Maximise l(beta) + log det(X'WX) / 2."""
-    top, converged = problem.remember(_estimate)
-    return make_fit(problem, top.beta, "Firth", converged, partial(_limits, problem, top))
+    top = problem.remember(_estimate).top
+    return _fit(problem, top.beta, "Firth", True, partial(_limits, problem, top))
 
 
 def flic(problem: Problem) -> Fit:
     """Keep Firth's slopes and intervals, and refit the intercept by maximum likelihood."""
-    top, converged = problem.remember(_estimate)
+    top = problem.remember(_estimate).top
     refit = problem.solve(0.0, top.beta, fixed=np.arange(problem.terms) > 0)
-    converged = converged and refit.converged[0]
-    return make_fit(problem, refit.beta[0], "FLIC", converged, partial(_limits, problem, top))
+    return _fit(problem, refit.beta[0], "FLIC", refit.converged[0], partial(_limits, problem, top))
 
 
 def flac(problem: Problem) -> Fit:
@@ -144,7 +181,7 @@ def flac(problem: Problem) -> Fit:
 
     Each row is added twice, once with each outcome and the weight h/2 (Puhr et al., 2017).
     """
-    top, converged = problem.remember(_estimate)
+    top = problem.remember(_estimate).top
     x, sign, weight = problem.rows[:3]
     added = np.repeat([0.0, 1.0, 1.0], len(x))
     augmented = problem.with_rows(
@@ -154,4 +191,4 @@ def flac(problem: Problem) -> Fit:
     )
     refit = augmented.solve(0.0, np.r_[top.beta, 0.0])
     limits = partial(profile.ridge_limits, augmented, refit.beta[0], 0.0)
-    return make_fit(problem, refit.beta[0, :-1], "FLAC", converged and refit.converged[0], limits)
+    return _fit(problem, refit.beta[0, :-1], "FLAC", refit.converged[0], limits)

@@ -88,7 +88,8 @@ class Fit:
         with np.errstate(over="ignore"):
             limits = self.conf_int(level) if self._limits else np.full((len(self.coef), 2), np.nan)
             ratios = np.exp(np.column_stack([self.coef, limits]))
-        header = ("term", "coefficient", "odds ratio", f"lower {level:.0%}", f"upper {level:.0%}")
+        percent = f"{100 * level:g}%"
+        header = ("term", "coefficient", "odds ratio", f"lower {percent}", f"upper {percent}")
         rows: list[tuple[str, ...]] = [header, ("(intercept)", f"{self.intercept:.4g}", "", "", "")]
         for name, coef, values in zip(self.names, self.coef, ratios, strict=True):
             rows.append((name, f"{coef:.4g}", *(f"{value:.4g}" for value in values)))

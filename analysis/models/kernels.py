@@ -12,6 +12,7 @@ import numpy as np
 
 from analysis.models.simd import (
     LANES,
+    WIDE,
     Vector,
     absolute,
     compiled,
@@ -23,6 +24,7 @@ from analysis.models.simd import (
     logistic,
     maximum,
     root,
+    rough_product,
     spread,
     store,
     vectors,
@@ -44,6 +46,7 @@ class Rows(NamedTuple):
     by_row: np.ndarray  # X, for X b
     by_column: np.ndarray  # X', for X'r
     pairs: np.ndarray  # products x_j x_k (k <= j), for X'WX
+    rough_pairs: np.ndarray  # the same in single precision; empty if they exceed the buffer
 
 
 class Work(NamedTuple):
@@ -54,6 +57,7 @@ class Work(NamedTuple):
     change: np.ndarray
     residual: np.ndarray
     variance: np.ndarray
+    rough_variance: np.ndarray  # in single precision
     skew: np.ndarray
     beta: np.ndarray
     penalty: np.ndarray
@@ -75,8 +79,10 @@ def pack(x: np.ndarray, sign: np.ndarray, weight: np.ndarray, unit: np.ndarray) 
     m, p = x.shape
     count = p * (p + 1) // 2
     pairs = np.zeros((-(-count // PANEL), min(m, max(32, _PAIR_BUFFER // count)), PANEL))
-    _fill_pairs(x, 0, pairs)
-    return Rows(x, sign, weight, unit, panels(x), panels(x.T), pairs)
+    rough = np.zeros((-(-count // WIDE) * (pairs.shape[1] == m), m, WIDE), dtype=np.float32)
+    for buffer in (pairs, rough) if len(rough) else ():
+        _fill_pairs(x, 0, buffer)
+    return Rows(x, sign, weight, unit, panels(x), panels(x.T), pairs, rough)
 
 
 @compiled
@@ -84,7 +90,7 @@ def _fill_pairs(x: np.ndarray, start: int, pairs: np.ndarray) -> None:
     rows, entry = min(pairs.shape[1], len(x) - start), 0
     for j in range(x.shape[1]):
         for k in range(j + 1):
-            panel, column = entry // PANEL, entry % PANEL
+            panel, column = divmod(entry, pairs.shape[2])
             for i in range(rows):
                 pairs[panel, i, column] = x[start + i, j] * x[start + i, k]
             entry += 1
@@ -95,7 +101,8 @@ def _workspace(rows: Rows) -> Work:
     m, p = rows.x.shape
     pairs = p * (p + 1) // 2
     work = Work(
-        vectors(m), vectors(m), vectors(m), vectors(m), vectors(m), vectors(m),
+        vectors(m), vectors(m), vectors(m), vectors(m), vectors(m),
+        vectors(m).view(np.float32).reshape((-1, LANES)), vectors(m),
         vectors(p), vectors(p), vectors(p), vectors(p),
         vectors(pairs), vectors(m), vectors(pairs),
     )  # fmt: skip
@@ -132,11 +139,34 @@ def product(panels: np.ndarray, v: np.ndarray, start: int, stop: int, out: np.nd
 
 
 @inner
+def _weigh(rows: Rows, work: Work, tolerance: float) -> None:
+    """Set X'WX, in single precision where the penalty makes its rounding harmless.
+
+    Gradients are always in double precision, so this changes the steps but not where they end.
+    """
+    m, total = len(rows.x), spread(0.0)
+    for i in range(m):
+        store(work.anchor, i, load(work.eta, i))
+        total += load(work.variance, i)
+    if len(rows.rough_pairs) and largest(1e-7 * total - tolerance * load(work.penalty, 1)) < 0:
+        for i in range(m):
+            store(work.rough_variance, i, load(work.variance, i) + 1e-20)  # never subnormal
+        for at, panel in enumerate(rows.rough_pairs):
+            rough_product(panel, work.rough_variance, work.information, WIDE * at)
+        return
+    block = rows.pairs.shape[1]
+    for start in range(0, m, block):
+        if block < m:
+            _fill_pairs(rows.x, start, rows.pairs)
+        product(rows.pairs, work.variance, start, min(m, start + block), work.information)
+
+
+@inner
 def _linearise(rows: Rows, work: Work, tolerance: float) -> None:
     """From `eta`, set the residuals and factorise the Hessian.
 
-    X'WX, the costly part, is kept while no linear predictor has drifted by `tolerance`: its
-    relative error is then below that too.
+    The Hessian may have a relative error of about `tolerance`. So X'WX, the costly part, is kept
+    while no linear predictor has drifted by that much.
     """
     m, p = rows.x.shape
     factor, drift = work.factor, spread(0.0)
@@ -148,13 +178,7 @@ def _linearise(rows: Rows, work: Work, tolerance: float) -> None:
         store(work.variance, i, weight * variance)
         store(work.skew, i, wrong * (2 * sign) - sign)  # 1 - 2 pi
     if not largest(drift) < tolerance:
-        for i in range(m):
-            store(work.anchor, i, load(work.eta, i))
-        block = rows.pairs.shape[1]
-        for start in range(0, m, block):
-            if block < m:
-                _fill_pairs(rows.x, start, rows.pairs)
-            product(rows.pairs, work.variance, start, min(m, start + block), work.information)
+        _weigh(rows, work, tolerance)
     for j in range(p):
         row = j * (j + 1) // 2
         diagonal = load(work.information, row + j) + load(work.penalty, j) + load(work.stiffness, j)
@@ -328,15 +352,16 @@ def _hold_out(rows: Rows, work: Work, held: np.ndarray, first: int, aside: np.nd
     """Take each lane's fold out of its weights, and copy the rows (weight, then s x) aside."""
     p = rows.x.shape[1]
     _reset_weights(rows, work)
-    for lane in range(LANES):
-        for r in range(held.shape[1]):
+    for r in range(held.shape[1]):
+        for lane in range(LANES):
             i, at = held[min(first + lane, len(held) - 1), r], r * (p + 1)
             aside[at, lane] = 0.0
             if i >= 0:
                 work.weight[i, lane] -= rows.unit[i]
                 aside[at, lane] = rows.unit[i]
+                sign = rows.sign[i]
                 for j in range(p):
-                    aside[at + 1 + j, lane] = rows.sign[i] * rows.x[i, j]
+                    aside[at + 1 + j, lane] = sign * rows.x[i, j]
 
 
 @inner

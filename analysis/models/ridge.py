@@ -90,14 +90,16 @@ class RidgePath:
             return self._fit_at(float(check_grid([penalty])[0]), "ridge")
         if penalty in FIXED_PENALTIES:
             return self._fit_at(FIXED_PENALTIES[penalty], penalty)
-        fit = self._fit_at(self._tune(penalty), penalty, on_path=True)
+        fit = self._fit_at(self._tune(penalty), penalty)
         notes = fit.notes
-        for edge, size in ((self.penalties[0], "smallest"), (self.penalties[-1], "largest")):
+        ends = self.penalties[[self._lowest(penalty), -1]]
+        for edge, size in zip(ends, ("smallest", "largest"), strict=True):
             if fit.penalty == edge and len(self.penalties) > 1:
                 notes += (f"{penalty} chose the {size} penalty of the grid, {edge:g}.",)
         return replace(fit, notes=notes, _tuned=True)
 
-    def _fit_at(self, penalty: float, method: str, on_path: bool = False) -> Fit:
+    def _fit_at(self, penalty: float, method: str) -> Fit:
+        on_path = "_jets" in vars(self)  # a single fit does not compute the path, but may use it
         index = min(int(np.searchsorted(self.penalties, penalty)), len(self.penalties) - 1)
         if on_path and self.penalties[index] == penalty:
             beta, converged = self._beta[index], True
@@ -117,14 +119,17 @@ class RidgePath:
         if name == "CE":
             index = self._leave_one_out.minimise_errors()
         elif name.startswith(("D", "GCV")):
-            floor = FIXED_PENALTIES["WP"] if name == "D-floor" else 0.0
-            if floor > self.penalties[-1]:
-                raise ValueError(f"D-floor needs a penalty of at least {floor} on the grid.")
-            lowest = int(np.searchsorted(self.penalties, floor))
-            index = self._leave_one_out.minimise_deviance(self._factor(name), lowest)[0]
+            index = self._leave_one_out.minimise_deviance(self._factor(name), self._lowest(name))[0]
         else:
             index = int(self.criterion(name).argmin())
         return float(self.penalties[index])
+
+    def _lowest(self, name: str) -> int:
+        """The first index of the grid that a rule may choose."""
+        floor = FIXED_PENALTIES["WP"] if name == "D-floor" else 0.0
+        if floor > self.penalties[-1]:
+            raise ValueError(f"D-floor needs a penalty of at least {floor} on the grid.")
+        return int(np.searchsorted(self.penalties, floor))
 
     def _factor(self, name: str) -> np.ndarray | float:
         """What multiplies the leave-one-out deviance."""

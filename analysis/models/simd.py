@@ -24,8 +24,10 @@ _FEATURES = config.CPU_FEATURES
 if _FEATURES is None:
     _FEATURES = llvmlite.binding.get_host_cpu_features().flatten()
 LANES = 16 if "+avx512f" in _FEATURES else 8
+WIDE = 12  # as many single-precision vectors fit there
 
 _DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
+_SINGLES = ir.VectorType(ir.FloatType(), LANES)
 _INTEGERS = ir.VectorType(ir.IntType(64), LANES)
 Vector = Any  # the annotation for a vector, which exists only inside compiled code
 
@@ -50,6 +52,11 @@ class VectorModel(models.PrimitiveModel):
         super().__init__(manager, numba_type, _DOUBLES)
 
 
+def _spread(builder: Any, scalar: Any, kind: Any) -> Any:
+    first = builder.insert_element(kind(None), scalar, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+
+
 def _elementwise(arity: int, emit: Callable[..., Any]) -> Any:
     """Return an intrinsic that spreads any scalar argument over the lanes and calls `emit`."""
 
@@ -57,10 +64,8 @@ def _elementwise(arity: int, emit: Callable[..., Any]) -> Any:
         operands = []
         for value, kind in zip(args, signature.args, strict=True):
             if kind != vector:
-                value = context.cast(builder, value, kind, types.float64)
-                first = builder.insert_element(_DOUBLES(None), value, ir.IntType(32)(0))
-                value = builder.shuffle_vector(
-                    first, first, ir.VectorType(ir.IntType(32), LANES)(None)
+                value = _spread(
+                    builder, context.cast(builder, value, kind, types.float64), _DOUBLES
                 )
             operands.append(value)
         return emit(builder, *operands)
@@ -112,7 +117,8 @@ def largest(_: Any, value: Any) -> Any:
 
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     data = context.make_array(signature.args[0])(context, builder, args[0]).data
-    return builder.gep(builder.bitcast(data, _DOUBLES.as_pointer()), [args[1]])
+    kind = _SINGLES if signature.args[0].dtype == types.float32 else _DOUBLES
+    return builder.gep(builder.bitcast(data, kind.as_pointer()), [args[1]])
 
 
 @intrinsic
@@ -127,24 +133,54 @@ def load(_: Any, array: Any, index: Any) -> Any:
 
 @intrinsic
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
-    """Write the vector at `index` of a contiguous array of vectors."""
+    """Write the vector at `index` of a contiguous array of vectors, double or single."""
 
     def codegen(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(args[2], _address(context, builder, signature, args), align=8)
+        lanes = builder.fptrunc(args[2], _SINGLES) if array.dtype == types.float32 else args[2]
+        builder.store(lanes, _address(context, builder, signature, args), align=4)
 
     return types.void(array, types.intp, vector), codegen
+
+
+@intrinsic
+def rough_product(_: Any, panel: Any, v: Any, out: Any, at: Any) -> Any:
+    """Set out[at + j] to the sum of panel[i, j] v[i] over i, in single precision.
+
+    `panel` has the shape (rows, WIDE) and `v` the shape (rows, LANES), both float32.
+    """
+
+    def codegen(context: Any, ll: Any, signature: Any, args: Any) -> None:
+        matrix, values, target = (
+            context.make_array(kind)(context, ll, array)
+            for kind, array in zip(signature.args[:3], args, strict=False)
+        )
+        index = args[3].type
+        sums = [cgutils.alloca_once_value(ll, _SINGLES(None)) for _ in range(WIDE)]
+        with cgutils.for_range(ll, ll.extract_value(matrix.shape, 0)) as loop:
+            place = ll.gep(ll.bitcast(values.data, _SINGLES.as_pointer()), [loop.index])
+            value = ll.load(place, align=4, typ=_SINGLES)
+            row = ll.gep(matrix.data, [ll.mul(loop.index, index(WIDE))])
+            for j, total in enumerate(sums):
+                entry = _spread(ll, ll.load(ll.gep(row, [index(j)])), _SINGLES)
+                term = ll.fmul(value, entry, flags=["contract"])
+                ll.store(ll.fadd(ll.load(total), term, flags=["contract"]), total)
+        first = ll.gep(ll.bitcast(target.data, _DOUBLES.as_pointer()), [args[3]])
+        for j, total in enumerate(sums):
+            ll.store(ll.fpext(ll.load(total), _DOUBLES), ll.gep(first, [index(j)]), align=8)
+
+    return types.void(panel, v, out, types.intp), codegen
 
 
 @inner
 def vectors(count: int) -> np.ndarray:
     """Return `count` zero vectors, with spare ones after them, aligned to a cache line."""
-    size = (count + 6) * LANES
+    size = (count + WIDE) * LANES
     memory = np.zeros(size + 8)
     start = np.int64(memory.ctypes.data) // 8 % 8
-    return memory[8 - start : 8 - start + size].reshape((count + 6, LANES))
+    return memory[8 - start : 8 - start + size].reshape((count + WIDE, LANES))
 
 
-_EXP_SERIES = tuple(1 / math.factorial(k) for k in range(11, -1, -1))
+_EXP_SERIES = tuple((1 / math.factorial(k), 1 / math.factorial(k + 1)) for k in range(10, -1, -2))
 _ATANH_SERIES = tuple(2 / k for k in range(29, 0, -2))
 _ROUNDER = 1.5 * 2**52 + 1023  # adding it leaves round(x) + 1023 in the lowest bits
 
@@ -156,9 +192,9 @@ def exp_of_minus(x: Vector) -> Vector:
     shifted = x * 1.4426950408889634 + _ROUNDER
     power = shifted - _ROUNDER
     x = x - power * 0.693147180369123816490 - power * 1.90821492927058770002e-10
-    series = spread(1 / 479001600)
-    for term in _EXP_SERIES:
-        series = series * x + term
+    square, series = x * x, spread(1 / 479001600)
+    for even, odd in _EXP_SERIES:  # two terms at a time halve the chain of dependent steps
+        series = series * square + (x * odd + even)
     return series * _low_bits_as_exponent(shifted)
 
 

@@ -13,39 +13,9 @@ from matplotlib.lines import Line2D
 
 from analysis import penalty_to_prior, ridge_path
 from analysis.report.display import ONLINE
+from analysis.report.labels import FACTORS, MEASURES
 from analysis.report.theme import INK, WIDTH, colour, marker
 from analysis.study.example import example_data
-
-FACTORS = {
-    "n": "Sample size N",
-    "n_predictors": "True predictors K",
-    "event_rate": "Event rate",
-    "effect": "Effect multiplier a",
-    "noise": "Noise predictors",
-}
-_MEASURES = {
-    "rmse_beta1": "RMSE of β₁",
-    "rmse_beta2": "RMSE of β₂",
-    "rmse_prediction": "RMSE of predictions",
-    "slope_median": "Calibration slope, median",
-    "slope_p05": "Calibration slope, 5th percentile",
-    "slope_p95": "Calibration slope, 95th percentile",
-    "rmsd_log_slope": "RMSD of the log calibration slope",
-    "c_index_mean": "c-index, mean",
-    "c_index_sd": "c-index, standard deviation",
-    "separation": "Share of separated data sets",
-    "penalty_median": "Penalty λ, median",
-    "mad_penalty": "MAD of λ",
-    "mad_log_penalty": "MAD of log λ",
-    "spearman_oex": "Rank correlation of λ with OEX's",
-    "spearman_op": "Rank correlation of λ with OP's",
-    "spearman_slope": "Rank correlation of λ with the slope",
-    "rmsd_log_linear_slope": "RMSD of the log linear slope",
-    "bias_beta1": "Bias of β₁",
-    "coverage_beta1": "Coverage of the 95% interval for β₁",
-    "median_width_beta1": "Median width of the interval for β₁",
-    "failed": "Share of failed fits",
-}
 
 
 def beside_published(summary: pd.DataFrame, published: pd.DataFrame) -> pd.DataFrame:
@@ -63,7 +33,7 @@ def results_view(cells: pd.DataFrame) -> dict[str, Any]:
     for (measure, method), rows in cells.groupby(["measure", "method"], sort=False):
         table = rows.set_index(list(FACTORS))[["value", "mcse", "published"]].reindex(scenarios)
         series.setdefault(str(measure), {})[str(method)] = [_finite(r) for r in table.to_numpy()]
-    order = [name for name in _MEASURES if name in series] + sorted(set(series) - set(_MEASURES))
+    order = [name for name in MEASURES if name in series] + sorted(set(series) - set(MEASURES))
     return {
         "view": "results",
         "factors": list(FACTORS.items()),
@@ -98,10 +68,10 @@ def _title(measure: str) -> str:
     >>> _title("rmse_beta1_minus_ip")
     'RMSE of β₁, minus IP'
     """
-    base = max(filter(measure.startswith, _MEASURES), key=len, default="")
+    base = max(filter(measure.startswith, MEASURES), key=len, default="")
     words = measure.removeprefix(base).replace("_", " ").split()
     variant = " ".join(word.upper() if word in ("d", "ip") else word for word in words)
-    return ", ".join(filter(None, (_MEASURES.get(base), variant)))
+    return ", ".join(filter(None, (MEASURES.get(base), variant)))
 
 
 def _finite(values: Any) -> list[float | None]:
@@ -136,7 +106,7 @@ def plot_scenario(cells: pd.DataFrame) -> Figure:
             axis.plot(row["published"], place + 0.2, mfc="none", mew=0.8, **style)
         axis.set_yticks(range(len(rows)), rows["method"])
         axis.invert_yaxis()
-        axis.set_title(_MEASURES[measure])
+        axis.set_title(MEASURES[measure])
         axis.tick_params(axis="y", length=0)
         axis.grid(axis="x")
     keys = [Line2D([], [], marker="o", ls="", color=INK, mfc=fill) for fill in (INK, "none")]

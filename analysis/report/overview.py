@@ -106,9 +106,12 @@ def strips(
 def strip(ax: Axes, table: pd.DataFrame, label: str) -> None:
     """Draw a dot per scenario and a bar at each method's median."""
     jitter = 0.5 * (np.arange(len(table)) * 0.618 % 1 - 0.5) * (len(table) > 1)
+    size = 9 if len(table) > 12 else 28
     for row, (method, values) in enumerate(table.items()):
         if values.notna().any():
-            ax.scatter(values, row + jitter, s=9, color=colour(str(method)), alpha=0.6, linewidth=0)
+            ax.scatter(
+                values, row + jitter, s=size, color=colour(str(method)), alpha=0.6, linewidth=0
+            )
             ax.vlines(values.median(), row - 0.38, row + 0.38, color=INK, linewidth=1.3)
     ax.set_yticks(range(table.shape[1]), table.columns)
     ax.set(xlabel=label, ylim=(table.shape[1] - 0.4, -0.6))

@@ -8,6 +8,7 @@ import pandas as pd
 
 from analysis import penalty_to_prior
 from analysis.report.labels import METHODS, SYMBOLS
+from analysis.study.conclusions import ALWAYS, MOSTLY
 
 
 def number(value: float, spec: str = ".2f") -> str:
@@ -70,6 +71,24 @@ def ranking(scores: pd.Series, spec: str = ".2f", first: int | None = None) -> s
     return listing(f"{name} ({number(score, spec)})" for name, score in ordered.items())
 
 
+def values_for(scores: pd.Series, spec: str = ".2f") -> str:
+    """List scores from the smallest up, as in "0.41 for IP and 0.47 for FLIC"."""
+    ordered = scores.dropna().sort_values(kind="stable")
+    return listing(f"{number(score, spec)} for {name}" for name, score in ordered.items())
+
+
+def how_often(hits: Any) -> str:
+    """Put a share of true values into words, with the thresholds of the paper's conclusions."""
+    share = np.mean(np.ravel(hits)) if np.size(hits) else np.nan
+    scale = {
+        ALWAYS: "almost always",
+        MOSTLY: "mostly",
+        1 - MOSTLY: "sometimes",
+        1 - ALWAYS: "seldom",
+    }
+    return next((word for cut, word in scale.items() if share >= cut - 1e-9), "hardly ever")
+
+
 def relation(first: float, second: float, lower: str = "below", higher: str = "above") -> str:
     return lower if first < second else higher if first > second else "no different from"
 
@@ -94,13 +113,15 @@ def prior(penalty: float) -> str:
     return f"1/{text} to {text}"
 
 
-def penalty_range(penalties: np.ndarray) -> str:
-    """Describe a range of fixed penalties, with the priors at its ends."""
+def penalty_range(penalties: np.ndarray, priors: bool = False) -> str:
+    """Describe a range of fixed penalties, and optionally the priors at its ends."""
     if not len(penalties):
         return "no λ of the grid"
     low, high = (f"{float(f'{end:.2g}'):g}" for end in (penalties.min(), penalties.max()))
-    wide, tight = (prior(end).split()[-1] for end in (penalties.min(), penalties.max()))
-    return f"λ from {low} to {high} (upper prior limits for the odds ratio from {wide} to {tight})"
+    if not priors:
+        return f"λ from {low} to {high}"
+    wide, tight = prior(penalties.min()), prior(penalties.max())
+    return f"λ from {low} to {high} (odds-ratio priors as wide as {wide}, or as tight as {tight})"
 
 
 def key(methods: Iterable[str]) -> str:

@@ -51,7 +51,7 @@ def _name_row(ax: Axes, name: str) -> None:
 def against_oracles(results: Results, scenarios: pd.DataFrame) -> Figure:
     """Figure 3: each criterion's λ against each oracle's, by sample size."""
     columns = [(oracle, n, part) for oracle in ("OEX", "OP") for n, part in scenarios.groupby("n")]
-    figure, axes = panels(len(TUNED), len(columns), 7.0)
+    figure, axes = panels(len(TUNED), len(columns), 6.6)
     for row, method in zip(axes, TUNED, strict=True):
         for ax, (oracle, n, group) in zip(row, columns, strict=True):
             for at, noise in group.noise[::-1].items():

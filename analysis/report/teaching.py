@@ -98,7 +98,7 @@ def augmentation(X: np.ndarray, y: np.ndarray) -> tuple[Figure, pd.DataFrame]:
 
 def example_deviances() -> Figure:
     """Figure 1: the leave-one-out deviance of both data sets, and each cell's part of it."""
-    figure, axes = panels(2, 2, 4.8, sharex=True, sharey="row")
+    figure, axes = panels(2, 2, 3.7, sharex=True, sharey="row")
     styles: list[Any] = ["--", "-", ":", "-."]
     for (top, bottom), number in zip(axes.T, example.COUNTS, strict=True):
         parts = example.deviance_parts(number)

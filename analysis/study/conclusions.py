@@ -193,7 +193,7 @@ _CONCLUSIONS: dict[str, Callable[[Results], Checks]] = {
     "AIC gives the steadiest λ, followed by CE and RCV50.": _steadiest,
     "Tuned λ mostly moves against the oracles' λ.": _against_oracles,
     "OEX shrinks less than OP and more steadily, and by about as much as IP.": _oracles,
-    "For β₁, IP beats Firth and tuning; WP beats Firth only in the sparsest data.": _coefficients,
+    "For β₁, IP beats Firth and tuning; WP loses to Firth, but not in sparse data.": _coefficients,
     "Firth's RMSE of β₁ exceeds 1 only with N = 100 and 10% events.": _firth,
     "Noise harms predictions, least after cross-validation; without it IP can lead.": _predictions,
     "Tuned slopes centre on 1 but scatter; untuned ones are steady but can overfit.": _slopes,

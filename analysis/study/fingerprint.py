@@ -1,17 +1,20 @@
 """A hash of settings that may hold a reader's functions, so that an edit changes the hash.
 
-A function counts by its code, defaults, closure and every global that it names, recursively.
+A function counts by its code, defaults, closure, and all that it names or imports, recursively.
 Installed packages count by name and version. Files that a function opens are not seen.
 """
 
 import dataclasses
+import dis
 import hashlib
 import importlib.util
 import os
 import sys
 import sysconfig
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
+from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
@@ -77,11 +80,12 @@ def _parts(value: Any) -> Any:
     if isinstance(value, CodeType):
         return value.co_code, value.co_consts, value.co_names, value.co_varnames
     if isinstance(value, FunctionType):
-        names = sorted(set(_names(value.__code__)))
+        names = sorted({name for code in _codes(value.__code__) for name in code.co_names})
         used = {name: value.__globals__[name] for name in names if name in value.__globals__}
-        imported = [_source(name) for name in names if name not in used]
+        imported = list(_imported(value.__code__, {}).values())
         cells = [cell.cell_contents for cell in value.__closure__ or ()]
-        return value.__code__, value.__defaults__, value.__kwdefaults__, cells, used, imported
+        defaults = value.__defaults__, value.__kwdefaults__
+        return value.__code__, defaults, vars(value), cells, used, imported
     if isinstance(value, ModuleType) and not _is_own(value.__name__):
         return _library(value.__name__)
     if isinstance(value, ModuleType | type):
@@ -99,17 +103,36 @@ def _parts(value: Any) -> Any:
     return type(value), hashlib.sha256(cloudpickle.dumps(value)).hexdigest()
 
 
-def _names(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
+def _codes(code: CodeType) -> Iterator[CodeType]:
+    yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _names(constant)
+            yield from _codes(constant)
 
 
-def _source(name: str) -> bytes | None:
-    """Return the text of the reader's module of this name, which a function may import."""
-    try:
-        spec = importlib.util.find_spec(name)
-    except (ImportError, ValueError):
-        return None
-    return Path(spec.origin).read_bytes() if spec and _is_own_file(spec.origin) else None  # type: ignore[arg-type]
+def _imported(code: CodeType, sources: dict[str, bytes]) -> dict[str, bytes]:
+    """Collect the text of the reader's modules that `code` imports, and of those that they do.
+
+    A package counts as a whole.
+    """
+    for step in (step for part in _codes(code) for step in dis.get_instructions(part)):
+        name = step.argval.partition(".")[0] if step.opname == "IMPORT_NAME" else ""
+        try:
+            spec = importlib.util.find_spec(name) if name else None
+        except (ImportError, ValueError):
+            continue
+        for path in _own_files(spec):
+            if str(path) not in sources:
+                sources[str(path)] = path.read_bytes()
+                with suppress(SyntaxError):
+                    _imported(compile(sources[str(path)], path, "exec"), sources)
+    return sources
+
+
+def _own_files(spec: ModuleSpec | None) -> list[Path]:
+    if spec is None:
+        return []
+    if not (folders := spec.submodule_search_locations):
+        return [Path(str(spec.origin))] if _is_own_file(spec.origin) else []
+    own = [Path(folder) for folder in folders if _is_own_file(str(Path(folder, "__init__.py")))]
+    return [path for folder in own for path in sorted(folder.rglob("*.py"))]

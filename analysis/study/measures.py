@@ -11,7 +11,6 @@ from analysis.study import montecarlo as mc
 from analysis.study.methods import METHODS, Method
 from analysis.study.montecarlo import Estimate
 from analysis.study.scenario import Scenario
-from analysis.study.settings import Study
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ class Measure:
     versus: str | None = None  # another method that must have been run
 
 
-def records(study: Study, label: str, column: str) -> bool:
+def records(study: Any, label: str, column: str) -> bool:
     """Return whether a method has values in a column, as far as the design decides that."""
     if label == "Optimal":
         return column == "folded_c_index"

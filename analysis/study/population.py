@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from analysis.models.design import encode
+from analysis.models.design import by_label, encode
 
 NOISE = 5  # predictors without an effect, in scenarios with noise
 
@@ -172,6 +172,7 @@ class ResampledPopulation:
     """
 
     def __init__(self, X: Any, coef: Any) -> None:
+        coef = by_label(coef)
         if isinstance(coef, dict) and hasattr(X, "columns"):
             X = X[[c for c in X if any(k == str(c) or k.startswith(f"{c}[") for k in coef)] or [*X]]
         encoding, matrix = encode(X)

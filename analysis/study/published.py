@@ -58,6 +58,8 @@ def compare(results: Results, swap: dict[str, str] | None = None) -> pd.DataFram
     variance = variance.mask(cells.measure == "separation", binomial)
     variance += (cells.pop("shared") * cells.value) ** 2 * cells.measure.str.startswith("slope")
     difference = cells.value - cells.published
-    beyond = (difference.abs() - 0.5 * 10.0 ** -cells.measure.map(DECIMALS)).clip(lower=0)
+    beyond = (difference.abs() - 0.5 * 10.0 ** -cells.measure.map(DECIMALS).astype(float)).clip(
+        lower=0
+    )
     z = (np.sign(difference) * beyond / variance**0.5).mask(beyond == 0, 0.0)
     return cells.assign(z=z, agrees=z.abs() <= AGREEMENT)

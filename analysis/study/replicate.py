@@ -1,6 +1,7 @@
 """Fitting every method to one data set, and recording one row for each."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from analysis.study.scenario import Dataset, Truth
 from analysis.study.settings import Study
 
 OK, SEPARATED, NOT_CONVERGED = "ok", "separated", "not converged"
+NO_SLOPE = "no calibration slope: the predictions are constant, or separate the new rows"
 MEASURED = (
     "penalty", "beta1", "beta2", "lower", "upper",
     "mse_prediction", "slope", "linear_slope", "c_index", "brier", "log_loss",
@@ -49,7 +51,7 @@ def run_replicate(study: Study, scenario: Any, replicate: int) -> tuple[dict[str
         fit, columns["status"][at] = _attempt(label, method, data, errors)
         if fit is None:
             continue
-        columns["penalty"][at] = fit.penalty if np.ndim(fit.penalty) == 0 else np.nan
+        columns["penalty"][at] = fit.penalty if isinstance(fit.penalty, Real) else np.nan
         if method.coefficients and errors is not None:
             columns["beta1"][at], columns["beta2"][at] = (*fit.coef, np.nan)[:2]
             if method.interval and study.extended and fit._limits:
@@ -57,16 +59,34 @@ def run_replicate(study: Study, scenario: Any, replicate: int) -> tuple[dict[str
         if method.predictions:
             predictors[at] = fit
         for name, measure in study.own_measures.items():
-            columns[OWN + name][at] = measure(fit, data, truth)
+            columns[OWN + name][at] = _own_measure(name, measure, fit, data, truth)
     if predictors:
         for name, values in _judge(list(predictors.values()), data, truth, study.extended).items():
             columns[name][list(predictors)] = values
+    for at in predictors:
+        if np.isnan(columns["slope"][at]) and columns["status"][at] == OK:
+            columns["status"][at] = NO_SLOPE
     return columns, errors if study.extended else None
 
 
+def _copy(record: Any) -> Any:
+    """Copy a record's arrays, for a reader's function that may write to its input."""
+    values = {field.name: getattr(record, field.name) for field in fields(record)}
+    return replace(record, **{k: v.copy() for k, v in values.items() if isinstance(v, np.ndarray)})
+
+
+def _own_measure(name: str, measure: Any, *records: Any) -> float:
+    try:
+        return float(measure(*map(_copy, records)))
+    except Exception as error:
+        raise RuntimeError(
+            f"Measure {name!r} must return one number. {type(error).__name__}: {error}"
+        ) from error
+
+
 def _attempt(label: str, method: Method, data: Dataset, errors: Any) -> tuple[Fit | None, str]:
-    if label not in METHODS:  # a reader's function may write to its input
-        data = replace(data, X=data.X.copy(), y=data.y.copy())
+    if label not in METHODS:
+        data = _copy(data)
     try:
         fit = method.fit(data, errors) if method.oracle else method.fit(data)
     except SeparationError:

@@ -1,7 +1,6 @@
 """The results of a study: replicate by replicate, along the ridge path, and summarised."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import fields
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +11,9 @@ from analysis.study import measures as catalogue
 from analysis.study import montecarlo as mc
 from analysis.study.measures import Cell, Measure, log_distance, records
 from analysis.study.replicate import OK, OWN
+from analysis.study.scenario import factors
 from analysis.study.settings import Study
+from analysis.study.shard import blocks
 
 _CURVES = ("rmse_beta1", "rmse_beta2", "rmse_prediction")
 
@@ -36,14 +37,7 @@ class Results:
 
     @cached_property
     def scenarios(self) -> pd.DataFrame:
-        return pd.DataFrame(
-            {
-                field.name: getattr(s, field.name)
-                for field in fields(s)
-                if field.name != "population"
-            }
-            for s in self.study.scenarios
-        )
+        return pd.DataFrame(map(factors, self.study.scenarios))
 
     def values(self, column: str, method: str) -> np.ndarray:
         """Return a method's values, with a row per scenario and a column per replicate.
@@ -73,8 +67,8 @@ class Results:
 
     def table(self, measure: str, column: str = "value") -> pd.DataFrame:
         """Return a measure's `value` or `mcse`, a row per scenario and a column per method."""
-        rows, factors = self.summary(measure), list(self.scenarios)
-        wide = rows.pivot(index=factors, columns="method", values=column)
+        rows = self.summary(measure)
+        wide = rows.pivot(index=list(self.scenarios), columns="method", values=column)
         return wide.reindex(pd.MultiIndex.from_frame(self.scenarios))[rows.method.unique()]
 
     def curves(self) -> pd.DataFrame:
@@ -82,7 +76,7 @@ class Results:
         if not self.study.extended:
             raise ValueError('A study with methods="paper" does not record the curves.')
         count, grid = len(self.study.scenarios), self.study.penalties
-        owners = [i for i, s in enumerate(self.study.scenarios) for _ in self.study.blocks(s)]
+        owners = [i for i, s in enumerate(self.study.scenarios) for _ in blocks(self.study, s)]
         sums = np.zeros((count, 1 + 2 * len(_CURVES) * len(grid)))
         for owner, shard in zip(owners, self._shards, strict=True):
             if (curve := shard["curves"][0]).is_valid:
@@ -104,11 +98,12 @@ class Results:
         return frame[frame.status != OK].sort_values(["status", "method"], ignore_index=True)
 
     def summary_csv(self) -> bytes:
+        """Return the content of `summary.csv`."""
         return self.summary().to_csv(index=False, float_format="%.6g", lineterminator="\n").encode()
 
     def _label(self, frame: pd.DataFrame) -> pd.DataFrame:
-        factors = self.scenarios.iloc[frame.pop("scenario")].reset_index(drop=True)
-        return pd.concat([factors, frame.reset_index(drop=True)], axis=1)
+        levels = self.scenarios.iloc[frame.pop("scenario")].reset_index(drop=True)
+        return pd.concat([levels, frame.reset_index(drop=True)], axis=1)
 
     @cached_property
     def _measures(self) -> dict[str, Measure]:

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property, lru_cache
 from numbers import Integral, Real
 from typing import Any
@@ -28,6 +28,11 @@ def whole_number(name: str, value: Any, least: int) -> int:
     if isinstance(value, bool) or not whole or value < least:
         raise ValueError(f"{name} must be a whole number, at least {least}, not {value!r}.")
     return int(value)
+
+
+def factors(scenario: Any) -> dict[str, Any]:
+    """Return what labels a scenario's results."""
+    return {f.name: getattr(scenario, f.name) for f in fields(scenario) if f.name != "population"}
 
 
 def narrow(scenarios: Sequence[Any], **wanted: Any) -> list[int]:

@@ -3,6 +3,7 @@
 import itertools
 import json
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -10,10 +11,10 @@ from typing import Any, Self
 import numpy as np
 
 from analysis.models.ridge import check_grid
+from analysis.study import measures
 from analysis.study import methods as known
-from analysis.study.fingerprint import fingerprint
 from analysis.study.population import PaperPopulation, Population
-from analysis.study.scenario import Scenario, whole_number
+from analysis.study.scenario import Scenario, factors, whole_number
 
 # Raise this with any change that moves a stored number; old results then stop being served.
 NUMERICS = 1
@@ -96,8 +97,11 @@ class Study:
         for label, function in (*self.own_methods.items(), *self.own_measures.items()):
             if not isinstance(label, str) or not label or not callable(function):
                 raise ValueError(f"{label!r} must be a text label for a function.")
-            if label in known.NAMES:
-                raise ValueError(f"The label {label!r} belongs to a built-in method. Use another.")
+            if label in (*known.NAMES, "separation", *measures.PAPER, *measures.ADDED):
+                raise ValueError(f"The label {label!r} is that of a built-in. Use another.")
+        levels = [str(factors(scenario)) for scenario in self.scenarios]
+        if twice := [level for level, count in Counter(levels).items() if count > 1]:
+            raise ValueError(f"Two scenarios share {twice[0]}. Give each population its own study.")
 
     @classmethod
     def from_parameters(cls, parameters: Mapping[str, Any]) -> Self:
@@ -120,23 +124,8 @@ class Study:
 
     @property
     def extended(self) -> bool:
-        """Whether to record what the paper did not: intervals, curves and the linear slope."""
+        """Whether to record intervals, curves and the linear slope, which the paper lacks."""
         return set(self.methods) != {"paper"}
-
-    def key(self, scenario: Any) -> str:
-        """Name the stored results of a scenario, by all that their numbers depend on."""
-        grid = [f"{penalty:.12g}" for penalty in self.penalties]
-        own = (dict(self.own_methods), dict(self.own_measures))
-        settings = (NUMERICS, self.seed, self.labels, self.extended, grid, own)
-        return fingerprint((scenario, settings))[:20]
-
-    def blocks(self, scenario: Any) -> list[range]:
-        """Split the replicates into shards, each a few seconds of work at most or one data set."""
-        width = getattr(scenario, "n_predictors", 10) + 5
-        work = (scenario.n + 500) * scenario.n * (width**2 + 100)
-        size = 50 if work < 3e8 else 10 if work < 3e9 else 1
-        size = min(size, 10) if self.own_methods or self.own_measures else size
-        return [range(i, min(i + size, self.replicates)) for i in range(0, self.replicates, size)]
 
 
 def check_workers(workers: Any) -> int | None:

@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 from threadpoolctl import threadpool_limits
 
 from analysis.study import settings
+from analysis.study.fingerprint import fingerprint
 from analysis.study.replicate import run_replicate
 from analysis.study.settings import Study
 
@@ -38,15 +39,30 @@ class Job:
         return f"{self.key}/{self.replicates.start}-{self.replicates.stop}"
 
 
+def key(study: Study, scenario: Any) -> str:
+    """Name the stored results of a scenario, by all that their numbers depend on."""
+    grid = [f"{penalty:.12g}" for penalty in study.penalties]
+    own = (dict(study.own_methods), dict(study.own_measures))
+    depends = (settings.NUMERICS, study.seed, study.labels, study.extended, grid, own)
+    return fingerprint((scenario, depends))[:20]
+
+
+def blocks(study: Study, scenario: Any) -> list[range]:
+    """Split the replicates into shards, each a few seconds of work at most or one data set."""
+    width = getattr(scenario, "n_predictors", 10) + 5
+    work = (scenario.n + 500) * scenario.n * (width**2 + 100)
+    size = 50 if work < 3e8 else 10 if work < 3e9 else 1
+    size = min(size, 10) if study.own_methods or study.own_measures else size
+    return [range(i, min(i + size, study.replicates)) for i in range(0, study.replicates, size)]
+
+
 def plan(study: Study) -> list[Job]:
     """Return a study's shards, scenario by scenario."""
-    keys = [study.key(scenario) for scenario in study.scenarios]
-    if len(set(keys)) < len(keys):
-        raise ValueError("The study lists a scenario twice.")
+    keys = [key(study, scenario) for scenario in study.scenarios]
     return [
-        Job(study, scenario, key, block, settings.NUMERICS)
-        for scenario, key in zip(study.scenarios, keys, strict=True)
-        for block in study.blocks(scenario)
+        Job(study, scenario, name, block, settings.NUMERICS)
+        for scenario, name in zip(study.scenarios, keys, strict=True)
+        for block in blocks(study, scenario)
     ]
 
 

@@ -12,6 +12,9 @@
   measure(text(font: sans, size: 10pt, weight: weight, number-width: "tabular", words)).width / 10pt
 }
 
+// Words that follow right-aligned numbers need more room before them.
+#let indent(grid, j) = if j > 0 and grid.numeric.at(j - 1) and not grid.numeric.at(j) { 0.9 } else { 0 }
+
 // For each column, the least width that it needs and the width of its longest cell.
 #let column-widths(grid) = {
   grid.header.last().enumerate().map(((j, head)) => {
@@ -21,7 +24,7 @@
     let title = calc.max(..head.first().split(" ").map(word => ems(word, weight: "semibold")))
     let wraps = not grid.numeric.at(j) and full > prose
     (
-      least: calc.max(title, if wraps { prose * 0.7 } else { full }) + gap + 0.05,
+      least: calc.max(title, if wraps { prose * 0.7 } else { full }) + gap + 0.05 + indent(grid, j),
       // Spare room goes to wrapped prose first, then to long titles.
       claim: if wraps { 12 * calc.sqrt(full) } else {
         1 + calc.min(6, calc.max(0, ems(head.first(), weight: "semibold") - calc.max(title, full)))
@@ -40,7 +43,7 @@
     row.enumerate().map(((j, (title, span))) => table.cell(
       colspan: span,
       align: bottom + if last { side(j) } else { center },
-      inset: (y: 0.5em),
+      inset: (top: 0.5em, bottom: 0.5em),
       stroke: if last { (bottom: 0.5pt + ink) } else if title != "" { (bottom: hairline) },
       text(weight: "semibold", title),
     ))
@@ -55,7 +58,7 @@
   table(
     columns: widths.map(width => width.least * size + width.claim * spare),
     align: (j, _) => top + side(j),
-    inset: (x: gap / 2 * 1em, y: pad),
+    inset: (j, _) => (left: (gap / 2 + indent(grid, j)) * 1em, right: gap / 2 * 1em, y: pad),
     stroke: (_, i) => if i > grid.header.len() { (top: 0.3pt + rgb("#e3e6ea")) },
     table.header(table.hline(stroke: 0.8pt + ink), ..head.flatten()),
     ..cells.flatten(),

@@ -147,3 +147,23 @@ def test_a_fit_that_did_not_converge_says_so(data, monkeypatch):
     with pytest.warns(analysis.ConvergenceWarning, match="did not converge"):
         fit = fit_ridge(*data, 0.1)
     assert not fit.converged
+
+
+@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("outlier", [25, 999])
+def test_firth_finds_the_highest_maximum_beside_an_outlier(seed, outlier):
+    rng = np.random.default_rng(seed)
+    x = rng.normal(size=60)
+    y = 1.0 * (rng.random(60) < expit(1.5 * x - 1))
+    x[y.argmax()] = outlier
+
+    def objective(a, b):
+        eta = a[..., None] + b[..., None] * x
+        w = expit(eta) * expit(-eta)
+        return np.log(w.sum(-1) * (w @ x**2) - (w @ x) ** 2) - slow.deviance(eta, y)
+
+    fit = fit_firth(x[:, None], y)
+    grid = objective(*np.meshgrid(np.linspace(-3, 1, 40), np.geomspace(1e-4, 5, 200)))
+    assert objective(np.array(fit.intercept), fit.coef[0]) >= grid.max()
+    if outlier == 999:
+        assert "several maxima" in fit.notes[0]

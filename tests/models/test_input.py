@@ -1,6 +1,7 @@
 """Bad input names its cause; DataFrames keep their names and levels."""
 
 import pickle
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -34,6 +35,8 @@ OTHERS = [fit_ridge, analysis.fit_ridge_augmented, analysis.ridge_path, analysis
         (X * [1, 0] + 0.1, Y, "constant in column 'x2'"),
         (pd.DataFrame(X, columns=["a", "a"]), Y, "repeats the name 'a'"),
         (pd.DataFrame({"crp": [*"1234567", "<5"]}), Y, "'crp'.*'<5'"),
+        (pd.DataFrame({"crp": ["0,2", "1,5"] * 4}), Y, "'crp' is mostly numbers"),
+        (pd.DataFrame({"day": [date(2020, 1, 1), date(2020, 1, 2)] * 4}), Y, "'day' holds date"),
         (pd.DataFrame({"id": [*"abcdefgh"]}), Y, "'id' is unique"),
         (pd.DataFrame(X), pd.Series(Y)[::-1], "another order"),
     ],
@@ -67,6 +70,8 @@ def test_only_ridge_fits_collinear_or_wide_data(function):
         ({"prior_or": (4, 0.25)}, "low < 1 < high"),
         ({"prior_or": {"x1": (0.5, 2)}}, "no interval for the predictor 'x2'"),
         ({"prior_or": {"age": (0.5, 2)}}, "unknown column 'age'"),
+        ({"penalties": [1, 2]}, "grid for tuning"),
+        ({"prior_or": pd.DataFrame([[0.5, 2]] * 2, ["x2", "age"])}, "unknown column 'age'"),
         ({"seed": -1}, "seed"),
     ],
 )

@@ -100,7 +100,7 @@ assert main([*command, "--report", "out.html"]) == 1
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
     assert done.returncode == 0, done.stderr
     assert b"c-index, corrected" in done.stdout
-    assert b"tune-or-not[book]" in done.stderr
+    assert b"needs the 'book' extra" in done.stderr
 
 
 def test_a_large_model_says_what_it_skips_and_a_huge_one_is_refused(command, tmp_path):

@@ -7,7 +7,7 @@ from scipy import stats
 from scipy.special import expit
 from sklearn.metrics import roc_auc_score
 
-from analysis import fit_firth, fit_ridge, ridge_path
+from analysis import Fit, fit_firth, fit_ridge, ridge_path
 from analysis.study import Results, Scenario, Study, montecarlo, shard
 
 SCENARIO, REPLICATES = Scenario(0.25, 2, 60, noise=1), 12
@@ -90,6 +90,19 @@ def test_a_method_gives_the_same_rows_whatever_runs_beside_it(results):
                 expected = pytest.approx(results.values(column, label), rel=1e-4, nan_ok=True)
                 assert alone.values(column, label) == expected
     assert "coverage_beta1" not in set(alone.summary().measure)
+
+
+def test_a_readers_functions_cannot_disturb_the_others_and_null_models_are_counted(results):
+    def meddle(fit, data, truth):
+        data.X[:] = truth.X_new[:] = fit.coef[:] = 0
+        return 1
+
+    null = {"null": lambda data: Fit(-1, np.zeros(7))}
+    mine = computed(Study([SCENARIO], REPLICATES, 4, ["IP"], None, null, {"meddle": meddle}))
+    for column in ("mse_prediction", "slope"):
+        assert mine.values(column, "IP") == pytest.approx(results.values(column, "IP"), rel=1e-4)
+    assert mine.failures().status.item().startswith("no calibration slope")
+    assert mine.failures()["count"].item() == REPLICATES
 
 
 def test_degenerate_data_sets_are_counted_and_never_redrawn():

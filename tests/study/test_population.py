@@ -56,7 +56,7 @@ def test_noise_adds_columns_to_the_same_data_and_replicates_differ():
 
 def test_resampling_takes_named_predictors_in_the_given_order():
     frame = pd.DataFrame({"age": [40, 50, 60], "site": ["a", "b", "a"], "id": ["p", "q", "r"]})
-    mine = ResampledPopulation(frame, {"site[b]": 1.0, "age": 0.05})
+    mine = ResampledPopulation(frame, pd.Series({"site[b]": 1.0, "age": 0.05}))
     data, truth = Scenario(0.2, 2, 50, population=mine).draw(0, 0)
     assert set(map(tuple, data.X)) == {(0, 40), (1, 50), (0, 60)}
     assert expit(truth.eta[np.unique(data.X[:, 1], return_index=True)[1]]).mean() == pytest.approx(
