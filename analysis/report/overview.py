@@ -30,8 +30,8 @@ def nested_loop(
     the levels. The factor `by` gets a panel per level. Values above `ceiling` are drawn at it.
     """
     groups = list(table.groupby(level=by)) if by else [(0.0, table)]
-    heights = [2.7 if len(groups) > 1 else 3.4] * len(groups) + [0.3 * len(loops)]
-    figure, axes = panels(len(heights), 1, sum(heights) + 0.6, sharex=True, height_ratios=heights)
+    heights = [2.7 if len(groups) > 1 else 2.4] * len(groups) + [0.28 * len(loops)]
+    figure, axes = panels(len(heights), 1, sum(heights) + 0.45, sharex=True, height_ratios=heights)
     *upper, below = axes.ravel()
     for ax in upper[1:]:
         ax.sharey(upper[0])
