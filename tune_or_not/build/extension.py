@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from docutils import nodes
@@ -12,6 +13,7 @@ from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferen
 
 # Of a row in a table that is written in Markdown.
 _FIRST_CELL = re.compile(r'(<tr class="row-(?:odd|even)">)<td(.*?)</td>', re.DOTALL)
+_VIEW = re.compile(r'<div class="explorer[^>]* id="explore-([a-z]+)')
 
 
 def _round() -> BracketStyle:
@@ -24,6 +26,24 @@ class _RoundAuthorYear(AuthorYearReferenceStyle):
     bracket_textual: BracketStyle = field(default_factory=_round)
 
 
+def view_scripts(body: str, folder: Path) -> list[str]:
+    """Return the scripts that a page's interactive views need, in the order of loading.
+
+    A view NAME has `NAME.js` in `folder`, after any parts `NAME-*.js`. Plotly is large, and comes
+    only with a view that calls it.
+    """
+    own = [
+        path
+        for view in dict.fromkeys(_VIEW.findall(body))
+        for path in (*sorted(folder.glob(f"{view}-*.js")), folder / f"{view}.js")
+    ]
+    if not own:
+        return []
+    scripts = [f"{folder.name}/{path.name}" for path in (folder / "shared.js", *own)]
+    has_chart = any("Plotly." in path.read_text("utf-8") for path in own)
+    return ["plotly.min.js", *scripts] if has_chart else scripts
+
+
 def _choose_scripts(
     app: Sphinx, page: str, template: str, context: dict[str, Any], tree: nodes.document | None
 ) -> None:
@@ -33,9 +53,8 @@ def _choose_scripts(
     context["script_files"][:] = [
         js for key, js in scripts.items() if "thebe" not in str(key).lower()
     ]
-    if 'class="explorer' in context.get("body", ""):
-        app.add_js_file("../files/plotly.min.js", defer="defer")
-        app.add_js_file("../files/explorer.js", defer="defer")
+    for script in view_scripts(context.get("body", ""), Path(app.srcdir) / "files" / "interactive"):
+        app.add_js_file(f"../files/{script}", defer="defer")
 
 
 def _label(

@@ -62,7 +62,7 @@ def copy_sources(root: Path, folder: Path) -> None:
         shutil.copyfile(font.with_name("LICENSE.txt"), fonts / f"{family}-LICENSE.txt")
     # Jupyter Book would load a script in _static on every page, and Plotly is large.
     (folder / "files").mkdir()
-    (folder / "explorer.js").rename(folder / "files" / "explorer.js")
+    (folder / "interactive").rename(folder / "files" / "interactive")
     plotly = files("plotly") / "package_data" / "plotly.min.js"
     (folder / "files" / plotly.name).write_bytes(plotly.read_bytes())
 

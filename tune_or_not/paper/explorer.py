@@ -1,4 +1,4 @@
-"""The explorer's two views: data for `book/explorer.js`, and still pictures for print."""
+"""The explorer's two views: data for `book/interactive/`, and still pictures for print."""
 
 import json
 import math

@@ -1,88 +1,9 @@
-// The explorer's two views. Their data come from tune_or_not/paper/explorer.py.
+// Any scenario and any measure. The data come from tune_or_not/paper/explorer.py.
 (() => {
   "use strict";
 
+  const { OPTIONS, button, layout, make, menu, saveCsv, savePicture, show, tint } = interactive;
   const ALL = "all";
-  const OPTIONS = { displayModeBar: false, responsive: true };
-
-  function make(tag, properties = {}, ...children) {
-    const element = Object.assign(document.createElement(tag), properties);
-    element.append(...children);
-    return element;
-  }
-
-  function menu(name, title, choices) {
-    const options = choices.map(([value, text]) => make("option", { value }, text));
-    const select = make("select", { name }, ...options);
-    return [select, make("label", { className: name }, make("span", {}, title), select)];
-  }
-
-  function button(text, action) {
-    return make("button", { type: "button", onclick: action }, text);
-  }
-
-  function saveCsv(rows, name) {
-    const quoted = (value) => (typeof value === "string" ? `"${value.replaceAll('"', '""')}"` : (value ?? ""));
-    const text = rows.map((row) => row.map(quoted).join(",") + "\n").join("");
-    make("a", { href: `data:text/csv;charset=utf-8,${encodeURIComponent(text)}`, download: name }).click();
-  }
-
-  function savePicture(chart, filename) {
-    const layout = { ...chart.layout, paper_bgcolor: cssColour("--paper") };
-    Plotly.downloadImage({ data: chart.data, layout }, { filename, format: "png", width: 800, height: 450, scale: 2 });
-  }
-
-  // The address holds the state of a view. Left to itself, a browser would restore the controls
-  // after Back, but not the chart.
-  function keepInAddress(root) {
-    const menus = [...root.querySelectorAll("select, input[type=range]")];
-    const boxes = [...root.querySelectorAll("input[type=checkbox]")];
-    const given = new URLSearchParams(location.search);
-    for (const control of [...menus, ...boxes]) control.autocomplete = "off";
-    for (const control of menus) {
-      const value = given.get(control.name);
-      const offered = control.options ? [...control.options].some((option) => option.value === value) : value;
-      if (offered) control.value = value;
-    }
-    if (given.has("methods")) {
-      for (const box of boxes) box.checked = given.get("methods").split(",").includes(box.value);
-    }
-    root.addEventListener("input", () => {
-      const address = new URL(location);
-      for (const control of menus) address.searchParams.set(control.name, control.value);
-      const ticked = boxes.filter((box) => box.checked).map((box) => box.value);
-      if (boxes.length) address.searchParams.set("methods", ticked.join(","));
-      history.replaceState(history.state, "", address);
-    });
-  }
-
-  function show(value, digits = 3) {
-    return value === null ? "–" : value.toPrecision(digits).replace(/^-/, "−");
-  }
-
-  const cssColour = (name) => getComputedStyle(document.documentElement).getPropertyValue(name);
-
-  // On a dark page colours are mixed with white, so that black and navy stay visible.
-  function tint(hex) {
-    if (document.documentElement.dataset.theme !== "dark") return hex;
-    const parts = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
-    return `rgb(${parts.map((part) => Math.round(part + 0.45 * (255 - part)))})`;
-  }
-
-  function layout(xaxis, yaxis, more) {
-    const line = cssColour("--hairline");
-    const axis = { gridcolor: line, linecolor: line, zeroline: false, fixedrange: true, automargin: true };
-    return {
-      font: { family: "Source Sans Pro, sans-serif", size: 14, color: cssColour("--ink") },
-      paper_bgcolor: "rgba(0,0,0,0)",
-      plot_bgcolor: "rgba(0,0,0,0)",
-      margin: { l: 55, r: 10, t: 10, b: 45 },
-      showlegend: false,
-      xaxis: { ...axis, showgrid: false, showline: true, ...xaxis },
-      yaxis: { ...axis, ...yaxis },
-      ...more,
-    };
-  }
 
   function resultsView(root, data) {
     const word = (name, level) => (name === "noise" ? ["absent", "present"][level] : String(level));
@@ -226,61 +147,5 @@
     };
   }
 
-  function penaltyView(root, data) {
-    const { penalties } = data;
-    const [set, setLabel] = menu("set", "Data set", data.sets.map((_, i) => [i, String(i + 1)]));
-    const slider = make("input", { type: "range", name: "penalty", min: 0, max: penalties.length - 1 });
-    slider.value = Math.min(penalties.filter((penalty) => penalty < data.prior).length, penalties.length - 1);
-    const titles = {
-      penalty: "Penalty λ",
-      prior: "95% prior odds ratio per SD",
-      estimate: "Log odds ratio",
-      deviance: "Leave-one-out deviance",
-    };
-    const outputs = Object.fromEntries(Object.keys(titles).map((name) => [name, make("output", { name })]));
-    const charts = { estimate: make("div", { className: "chart" }), deviance: make("div", { className: "chart" }) };
-    const sliderTitle = make("span", {}, "From a vague prior (small λ) to a tight one (large λ)");
-    const readouts = Object.entries(titles).map(([name, title]) =>
-      make("label", {}, make("span", {}, title), outputs[name]),
-    );
-    root.append(
-      make("div", { className: "controls" }, setLabel, make("label", { className: "slider" }, sliderTitle, slider)),
-      make("div", { className: "readouts" }, ...readouts),
-      make("div", { className: "pair" }, ...Object.values(charts)),
-      make("p", { className: "key" }, "● your choice   ◇ the smallest leave-one-out deviance"),
-    );
-
-    return () => {
-      const at = Number(slider.value);
-      const curves = data.sets[set.value];
-      const best = curves.deviance.indexOf(Math.min(...curves.deviance));
-      const limit = data.priorLimits[at];
-      const vague = limit === null || limit > 1e6;
-      outputs.penalty.value = penalties[at] < 1e-3 ? penalties[at].toExponential(2) : show(penalties[at]);
-      outputs.prior.value = vague ? "almost flat" : `1/${+show(limit)} to ${+show(limit)}`;
-      slider.setAttribute("aria-valuetext", `λ = ${outputs.penalty.value}`);
-      for (const [name, chart] of Object.entries(charts)) {
-        const y = curves[name];
-        outputs[name].value = y[at].toFixed(3);
-        const point = (i, marker) => ({ x: [penalties[i]], y: [y[i]], mode: "markers", marker, cliponaxis: false });
-        const traces = [
-          { x: penalties, y, mode: "lines", line: { color: cssColour("--muted"), width: 2 } },
-          point(best, { color: tint(data.colours.D), size: 12, symbol: "diamond-open", line: { width: 2 } }),
-          point(at, { color: tint(data.colours.IP), size: 12 }),
-        ];
-        const range = [penalties[0] / 2, penalties.at(-1) * 2].map(Math.log10);
-        const xaxis = { title: { text: titles.penalty }, type: "log", exponentformat: "power", dtick: 2, range };
-        Plotly.react(chart, traces, layout(xaxis, { title: { text: titles[name] } }, { hovermode: false }), OPTIONS);
-      }
-    };
-  }
-
-  for (const root of document.querySelectorAll(".explorer")) {
-    const data = JSON.parse(root.querySelector("script").textContent);
-    const draw = { results: resultsView, penalty: penaltyView }[data.view](root, data);
-    keepInAddress(root);
-    root.addEventListener("input", draw);
-    new MutationObserver(draw).observe(document.documentElement, { attributeFilter: ["data-theme"] });
-    draw();
-  }
+  interactive.views.results = resultsView;
 })();
