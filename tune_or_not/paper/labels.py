@@ -40,6 +40,8 @@ MEASURES = {
     "median_width_beta1": "Median width of the interval for β₁",
     "bias_coefficients": "Bias of all coefficients, per SD",
     "coverage_coefficients": "Coverage of the 95% intervals for all coefficients",
+    "brier": "Brier score",
+    "log_loss": "Log loss",
     "failed": "Share of failed fits",
 }
 SYMBOLS = {"event_rate": "E(Y)", "n_predictors": "K", "n": "N", "effect": "a", "noise": "Noise"}

@@ -55,9 +55,9 @@ def open_results(
     return _load(study, parameters["results_dir"], parameters["workers"], side)
 
 
-def open_studies(parameters: Mapping[str, Any]) -> Studies:
+def open_studies(parameters: Mapping[str, Any], *, all_methods: bool = True) -> Studies:
     """Call `open_study`, and return it with the map and the cohorts, to be loaded when needed."""
-    study = open_study(parameters, all_methods=True)
+    study = open_study(parameters, all_methods=all_methods)
     return Studies(partial(_load, study, parameters["results_dir"], parameters["workers"]), study)
 
 
