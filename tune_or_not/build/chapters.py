@@ -14,6 +14,7 @@ from tune_or_not.build import deprecations
 from tune_or_not.build.contents import Page
 from tune_or_not.build.reruns import rerun_box
 from tune_or_not.paper.display import EXHIBIT, ONLINE, PROSE
+from tune_or_not.paper.downloads import downloads
 from tune_or_not.paper.tables import to_html
 
 Exhibit = dict[str, Any]
@@ -123,14 +124,14 @@ def _exhibit(exhibit: Exhibit, files: Path) -> str:
                 '<label><input type="checkbox" class="show-published" checked> '
                 "Published values on a second line</label>"
             )
-        if exhibit["csv"] is not None:
-            (files / f"{label}.csv").write_text(exhibit["csv"], "utf-8")
-            tools += f'<a href="files/{label}.csv" download>Download as CSV</a>'
+        for file, words, content in downloads(exhibit):
+            (files / file).write_bytes(content)
+            tools += f'<a href="files/{file}" download>{escape(words)}</a>'
         body = [
             *caption,
             f'<div class="table-scroll" role="region" tabindex="0" aria-label="{name}">'
             f"{to_html(exhibit['grid'])}</div>",
-            f'<div class="table-tools">{tools}</div>' if tools else "",
+            f'<div class="table-tools">{tools}</div>',
         ]
     figure = [f'<figure class="exhibit" data-label="{label}">', *body, "</figure>"]
     return "\n\n".join([f"({label})=", ":::{div} labelled", *figure, ":::"])

@@ -20,6 +20,7 @@ from markdown_it import MarkdownIt
 from matplotlib.figure import Figure
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
+from tune_or_not.paper.downloads import downloads
 from tune_or_not.paper.labels import LEFT_OUT
 from tune_or_not.paper.myst import to_markdown
 from tune_or_not.paper.tables import to_csv, to_grid, to_html
@@ -84,24 +85,28 @@ def show_table(
     caption: str,
     *,
     download: pd.DataFrame | None = None,
+    holds: str = "",
     published: pd.DataFrame | None = None,
 ) -> None:
     """Show a table without its index. Prose refers to number "1" as `[Table 1](#table-1)`.
 
-    Cells and headers are plain text, and `caption` is Markdown. `download` is offered as a CSV
-    file. `published` has the shape of `frame` and gives cells a muted second line. In place
-    of a frame, None keeps the number and says that the table is left out.
+    Cells and headers are plain text, and `caption` is Markdown. The table is offered as a CSV
+    file. `download` is offered as a second one, by a link that says what it `holds`.
+    `published` has the shape of `frame` and gives cells a muted second line. In place of a
+    frame, None keeps the number and says that the table is left out.
     """
     if frame is None:
         frame, caption, download = pd.DataFrame({"Note": ["No results."]}), LEFT_OUT, None
     grid = to_grid(frame, published)
     csv = None if download is None else to_csv(download)
-    exhibit = _exhibit("Table", number, caption) | {"grid": grid, "csv": csv}
+    exhibit = _exhibit("Table", number, caption) | {"grid": grid, "csv": csv, "holds": holds}
     html = f'{_caption(exhibit)}<div style="overflow-x:auto">{to_html(grid)}</div>'
-    if csv is not None:
-        target = "data:text/csv;base64," + base64.b64encode(csv.encode()).decode()
-        html += f'<a download="{exhibit["label"]}.csv" href="{target}">Download as CSV</a>'
-    _show(exhibit, html)
+    links = [
+        f'<a download="{file}" href="data:text/csv;base64,{base64.b64encode(content).decode()}">'
+        f"{escape(words)}</a>"
+        for file, words, content in downloads(exhibit)
+    ]
+    _show(exhibit, html + " · ".join(links))
 
 
 def _exhibit(kind: str, number: str, caption: str) -> dict[str, Any]:

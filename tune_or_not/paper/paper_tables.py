@@ -15,6 +15,8 @@ from tune_or_not.paper.prose import key, number
 from tune_or_not.paper.published import KEYS, printed_cells
 from tune_or_not.paper.rerun import has_papers_settings
 
+_UNROUNDED = "Unrounded, with Monte Carlo errors"
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -67,7 +69,7 @@ def supplementary(results: Results, pair: int) -> Iterator[dict]:
     for place, part in enumerate((cells[is_rare], cells[~is_rare]), start=2 * pair + 1):
         rates = ", ".join(f"{rate:g}" for rate in part.event_rate.unique())
         caption = f"{layout.title}, for E(Y) = {rates}. {key(layout.methods)}"
-        table = {"number": f"S{place}", "download": part}
+        table = {"number": f"S{place}", "download": part, "holds": _UNROUNDED}
         if part.empty:
             note = pd.DataFrame({"Note": ["The study has no results for this table."]})
             yield table | {"frame": note, "caption": f"{layout.title}.", "download": None}

@@ -1,6 +1,7 @@
 """A data frame as plain text cells, as an HTML table and as a CSV file."""
 
 from html import escape
+from itertools import pairwise
 from typing import Any, TypedDict
 
 import pandas as pd
@@ -88,7 +89,8 @@ def to_html(grid: Grid) -> str:
             )
             + "</tr>"
         )
-    body, labels = "", _label_columns(grid["rows"])
+    body, labels = "", label_columns(grid["rows"])
+    filled = with_labels_filled(grid["rows"])
     for i, cells in enumerate(grid["rows"]):
         body += "<tr>"
         for j, text in enumerate(cells):
@@ -96,9 +98,8 @@ def to_html(grid: Grid) -> str:
             content = _inline(text) + (_PUBLISHED.format(_inline(theirs)) if theirs else "")
             if j < labels and text:
                 body += f'<th scope="row" class="{kinds[j]}">{content}</th>'
-            elif j < labels:  # a blank stands for the label above it
-                above = next((row[j] for row in grid["rows"][i::-1] if row[j]), "")
-                body += f'<th scope="row">{_SPOKEN.format(_inline(above))}</th>'
+            elif j < labels:
+                body += f'<th scope="row">{_SPOKEN.format(_inline(filled[i][j]))}</th>'
             else:
                 body += f'<td class="{kinds[j]}">{content}</td>'
         body += "</tr>"
@@ -108,22 +109,31 @@ def to_html(grid: Grid) -> str:
     )
 
 
-def _label_columns(rows: list[list[str]]) -> int:
+def label_columns(rows: list[list[str]]) -> int:
     """Return how many leading columns it takes to tell the rows apart, or else 1."""
     filled = pd.DataFrame(rows).where(lambda cells: cells != "").ffill()
     counts = range(1, filled.shape[1])
     return next((count for count in counts if not filled.iloc[:, :count].duplicated().any()), 1)
 
 
+def with_labels_filled(rows: list[list[str]]) -> list[list[str]]:
+    """Return the rows with each blank label replaced by the one above, for which it stands."""
+    labels, filled = label_columns(rows), [list(row) for row in rows]
+    for above, row in pairwise(filled):
+        row[:labels] = [text or above[j] for j, text in enumerate(row[:labels])]
+    return filled
+
+
 def _inline(text: str) -> str:
     return escape(" ".join(text.splitlines()))
 
 
+def defuse(value: Any) -> Any:
+    """Put ' before text that a spreadsheet would run as a formula."""
+    risky = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{value}" if risky else value
+
+
 def to_csv(frame: pd.DataFrame) -> str:
-    """Return the frame as CSV. Text that a spreadsheet would run as a formula is quoted with '."""
-
-    def defuse(value: Any) -> Any:
-        risky = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
-        return f"'{value}" if risky else value
-
+    """Return the frame as CSV, with its text defused."""
     return frame.map(defuse).rename(columns=defuse).to_csv(index=False, lineterminator="\n")

@@ -74,7 +74,8 @@ def test_parameters_reach_the_page_and_a_repository_brings_launch_buttons(root, 
     # The heading "Table S1" competes with the table for its id.
     (target,) = re.findall(r'href="index.html#([^"]+)"', front.with_name("citing.html").read_text())
     assert re.search(f'id="{target}">\\s*<figure', front.read_text())
-    assert (front.parent / "files/table-s1.csv").read_text() == "0\n42\n"
+    assert (front.parent / "files/table-s1.csv").read_text("utf-8-sig") == "name\n<b>#x\n"
+    assert (front.parent / "files/table-s1-data.csv").read_text("utf-8-sig") == "0\n42\n"
     assert pdf.read_bytes().startswith(b"%PDF")
 
 
