@@ -13,6 +13,7 @@
       <div tabindex="0" role="region" aria-label="The figure, which scrolls"></div>`;
     dialog.querySelector("div").append(picture.cloneNode());
     dialog.addEventListener("close", () => dialog.remove());
+    picture.dispatchEvent(new CustomEvent("enlarge", { bubbles: true, detail: dialog }));
     document.body.append(dialog);
     dialog.showModal();
   }

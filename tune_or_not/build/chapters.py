@@ -1,5 +1,6 @@
 """Turn an executed notebook into a chapter: folded code, labelled exhibits, a box to rerun it."""
 
+import json
 import re
 from html import escape
 from itertools import pairwise
@@ -133,5 +134,7 @@ def _exhibit(exhibit: Exhibit, files: Path) -> str:
             f"{to_html(exhibit['grid'])}</div>",
             f'<div class="table-tools">{tools}</div>',
         ]
-    figure = [f'<figure class="exhibit" data-label="{label}">', *body, "</figure>"]
+    methods = exhibit.get("methods")  # that the reader can pick out
+    picks = f' data-methods="{escape(json.dumps(methods))}"' if methods else ""
+    figure = [f'<figure class="exhibit" data-label="{label}"{picks}>', *body, "</figure>"]
     return "\n\n".join([f"({label})=", ":::{div} labelled", *figure, ":::"])

@@ -21,9 +21,11 @@ from matplotlib.figure import Figure
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from tune_or_not.paper.downloads import downloads
+from tune_or_not.paper.figures import picking
 from tune_or_not.paper.labels import LEFT_OUT
 from tune_or_not.paper.myst import to_markdown
 from tune_or_not.paper.tables import to_csv, to_grid, to_html
+from tune_or_not.paper.theme import colour
 
 EXHIBIT = "application/vnd.tune-or-not.exhibit+json"
 PROSE = "application/vnd.tune-or-not.prose+json"  # the MyST, where Jupyter shows something else
@@ -72,10 +74,14 @@ def show_figure(figure: Figure, number: str, caption: str, alt: str) -> None:
         raise ValueError(f"Figure {number} has no alt text. Say in `alt` what it shows.")
     buffer = io.BytesIO()
     figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
+    methods = picking.methods_of(figure)
+    svg = picking.with_picks(buffer.getvalue().decode(), methods)
     plt.close(figure)
     alt = " ".join(alt.split())
-    exhibit = _exhibit("Figure", number, caption) | {"svg": buffer.getvalue().decode(), "alt": alt}
-    source = "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
+    exhibit = _exhibit("Figure", number, caption) | {"svg": svg, "alt": alt}
+    if methods:
+        exhibit["methods"] = [{"label": method, "colour": colour(method)} for method in methods]
+    source = "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
     _show(exhibit, f'<img src="{source}" alt="{escape(alt)}">{_caption(exhibit)}')
 
 

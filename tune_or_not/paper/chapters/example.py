@@ -17,6 +17,8 @@ from tune_or_not.paper.example_setting import (
     Table,
     with_one_outcome_changed,
 )
+from tune_or_not.paper.example_view import example_view
+from tune_or_not.paper.explorer import show_view
 from tune_or_not.paper.figures import teaching
 from tune_or_not.paper.labels import grid_edges
 from tune_or_not.paper.rerun import has_papers_settings
@@ -165,6 +167,14 @@ class Findings:
         }
 
     @property
+    def minima(self) -> dict[int, str]:
+        """Where each deviance is least, in plain text."""
+        smallest, largest = grid_edges(self.study)
+        ends = {smallest: "the smallest penalty", largest: "the largest penalty"}
+        chosen = {name: self._chosen(name) for name in self.tables}
+        return {name: ends.get(at, f"a penalty of {at:.3g}") for name, at in chosen.items()}
+
+    @property
     def samples(self) -> Samples | None:
         """None unless D could tune two or more."""
         runs = self.runs.dropna()
@@ -199,6 +209,10 @@ class Findings:
             penalties={name: prose.penalty(row["D"].penalty) for name, row in fits.items()},
             printed=printed if self.has_papers_tables and has_papers_settings(self.study) else None,
         )
+
+    def show_editable(self) -> None:
+        """Place the table that the site's reader can edit."""
+        show_view(example_view(self.study, self.tables))
 
     def deviances(self) -> Figure:
         return teaching.example_deviances(self.parts)

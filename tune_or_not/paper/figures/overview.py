@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from tune_or_not.paper.figures import picking
 from tune_or_not.paper.figures.axes import PALE, guide, left_out, legend, log_axis, panels
 from tune_or_not.paper.labels import ORACLES, SYMBOLS
 from tune_or_not.paper.theme import INK, MUTED, colour, marker
@@ -50,7 +51,10 @@ def nested_loop(
         for block in blocks[::2]:
             ax.axvspan(block[0], block[-1] + 1, color="#f3f4f6", linewidth=0, zorder=0)
         for method in part:
-            _steps(ax, part[method].clip(upper=ceiling).to_numpy(), blocks, _look(method, focus))
+            values = part[method].clip(upper=ceiling)
+            lines = _steps(ax, values.to_numpy(), blocks, _look(method, focus))
+            if values.notna().any():
+                picking.tag(method, lines)
         if (part > ceiling).any(axis=None):
             guide(ax, y=ceiling)
         ax.set(ylabel=label, xlim=(0, len(part)))
@@ -66,6 +70,7 @@ def nested_loop(
         _focus_legend(figure, list(table), focus)
     else:
         legend(figure, table.columns)
+        picking.tag_legend(figure, table.columns)
     return figure
 
 
@@ -97,6 +102,7 @@ def _focus_legend(figure: Figure, methods: list[str], focus: Mapping[str, str]) 
     handles.append(Line2D([], [], label="Others", **_look("", focus)))
     columns = min(len(handles), _LEGEND_COLUMNS)
     figure.legend(handles=handles, loc="outside upper center", ncols=columns, columnspacing=1.2)
+    picking.tag_legend(figure, [*names, picking.OTHERS])
 
 
 def _level_name(factor: str, level: float) -> str:
@@ -105,14 +111,15 @@ def _level_name(factor: str, level: float) -> str:
     return f"{SYMBOLS[factor]} = {level:g}"
 
 
-def _steps(ax: Axes, values: np.ndarray, blocks: list[np.ndarray], look: dict[str, Any]) -> None:
+def _steps(
+    ax: Axes, values: np.ndarray, blocks: list[np.ndarray], look: dict[str, Any]
+) -> list[Line2D]:
     """Draw steps that break between runs of the innermost loop."""
     x = np.concatenate([np.r_[block, block[-1] + 1, np.nan] for block in blocks])
     y = np.concatenate([np.r_[values[block], values[block[-1]], np.nan] for block in blocks])
     line: dict[str, Any] = look | {"marker": "", "drawstyle": "steps-post"}
     dots: dict[str, Any] = look | {"linestyle": ""}
-    ax.plot(x, y, **line)
-    ax.plot(np.arange(len(values)) + 0.5, values, **dots)
+    return [*ax.plot(x, y, **line), *ax.plot(np.arange(len(values)) + 0.5, values, **dots)]
 
 
 def _loops(ax: Axes, levels: pd.DataFrame) -> None:
