@@ -9,14 +9,18 @@
   const OUTCOMES = ["No event", "Event"];
   const REACH = 5; // the dots' scale runs to a multiple of this log odds ratio, so it seldom changes
   const NOTHING = "–";
+  const NOTE = `Your browser computes these. “Smallest” and “largest” mark the ends of the grid, and a triangle
+    lies beyond the scale. RCV50 and RCV95 are left out, since their folds are random, and so are the oracles,
+    which need the truth. Where a criterion is flat to seven digits, as it can be with thousands of people, the
+    package may stop at another, equally good λ.`;
 
-  const signed = (text) => text.replace(/^-(?=.*[1-9])/, "−").replace(/^-/, "");
+  const signed = (text) => text.replace("-", Number(text) === 0 ? "" : "−");
   const raised = (power) => [...String(power)].map((sign) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[sign] ?? "⁻").join("");
 
   // A positive number to three digits, with a power of ten if it is far from 1.
   function rounded(value) {
     const [factor, power] = value.toExponential(2).split("e").map(Number);
-    if (power >= -3 && power < 5) return Number(value.toPrecision(3)).toLocaleString("en", { maximumSignificantDigits: 3 });
+    if (power >= -3 && power < 5) return value.toLocaleString("en", { maximumSignificantDigits: 3 });
     return `${factor === 1 ? "" : `${factor}\u00a0×\u00a0`}10${raised(power)}`;
   }
 
@@ -65,7 +69,7 @@
     const label = make("span", {}, name);
     label.dataset.term = name;
     const cell = (className) => make("td", { className: `number ${className}` });
-    const [penalty, estimate, ratio] = ["penalty", "estimate", "ratio"].map(cell);
+    const [penalty, estimate, ratio] = ["penalty", "estimate", "odds"].map(cell);
     const dot = make("span", { className: "dot" });
     const track = make("td", { className: "track", ariaHidden: "true" }, make("div", {}, dot));
     const row = make("tr", {}, make("th", { className: "words", scope: "row" }, label), penalty, estimate, ratio, track);
@@ -97,7 +101,7 @@
       head("Method", "words"),
       head("Penalty λ", "number"),
       head("Log odds ratio", "number"),
-      head("Odds ratio", "number ratio"),
+      head("Odds ratio", "number odds"),
       make("td", { className: "scale", ariaHidden: "true" }, scale),
     ];
     const table = make(
@@ -125,7 +129,7 @@
       return [{ ...point, name: `${name}'s choice`, mode: "markers", marker, cliponaxis: false }];
     };
     const traces = !found ? [] : [
-      { x: penalties, y: found.criteria.D, mode: "lines", line: { color: colour("D"), width: 2 }, showlegend: false },
+      { x: penalties, y: found.criteria.D, mode: "lines", line: { color: colour("D"), width: 2, simplify: false }, showlegend: false },
       ...mark("D", { color: cssColour("--ink"), size: 9 }),
       ...mark("D-floor", { color: colour("D-floor"), size: 16, symbol: "circle-open", line: { width: 2 } }),
     ];
@@ -153,14 +157,7 @@
       make("p", {}, make("strong", {}, "Try it."), " Change a count, and watch the penalty and the estimates follow."),
       make("div", { className: "pair" }, entry, chart),
       estimates,
-      make(
-        "p",
-        { className: "note" },
-        "Your browser computes these. “Smallest” and “largest” mark the ends of the grid, and a triangle lies beyond " +
-          "the scale. RCV50 and RCV95 are left out, since their folds are random, and so are the oracles, which need " +
-          "the truth. Where a criterion is flat to seven digits, as it can be with thousands of people, the package " +
-          "may stop at another, equally good λ.",
-      ),
+      make("p", { className: "note" }, NOTE),
     );
     // A shared address then opens at this view.
     root.addEventListener("input", () => history.replaceState(history.state, "", `#${root.id}`));

@@ -1,0 +1,95 @@
+"""The illustrative example's editable table, as a reader uses it."""
+
+import numpy as np
+from playwright.sync_api import expect
+
+import analysis
+from analysis.study import example
+from tune_or_not.paper.example_view import METHODS
+from tune_or_not.paper.prose import number
+
+BOXES = ["Unexposed, no event", "Unexposed, event", "Exposed, no event", "Exposed, event"]
+BAD_ENTRIES = {
+    ("20", "-1", "71", "9"): "“Unexposed, event” counts people, so it cannot be negative",
+    ("20", "1", "7.5", "9"): "“Exposed, no event” counts people, so it must be a whole number",
+    ("20", "1", "71", ""): "“Exposed, event” is blank",
+    ("2e", "1", "71", "9"): "“Unexposed, no event” is not a number",
+    ("1e30", "1", "71", "9"): "at most 1,000,000 people",
+    ("1", "1", "1", "1"): "at least 5 people",
+    ("0", "0", "71", "9"): "Everyone is exposed",
+    ("20", "0", "71", "0"): "nobody with the event",
+    ("20", "0", "71", "1"): "Only one person is with the event",
+}
+
+
+def box(page, name):
+    return page.get_by_role("spinbutton", name=name, exact=True)
+
+
+def enter(page, counts):
+    box(page, BOXES[0]).focus()
+    for count in counts:
+        page.keyboard.press("ControlOrMeta+a")
+        page.keyboard.press("Delete")
+        page.keyboard.type(str(count))
+        page.keyboard.press("Tab")
+
+
+def curve(page):
+    return page.locator("#explore-example .chart").evaluate("chart => chart.data[0]?.y")
+
+
+def expect_table(page, counts):
+    """The boxes hold these counts, and the estimates and the curve are the package's for them."""
+    X, y = example.example_data(counts)
+    estimates = [
+        "+∞" if name == "ML" and 0 in counts else number(analysis.fit_method(X, y, name).coef[0])
+        for name in METHODS
+    ]
+    expect(page.locator("#explore-example .estimate")).to_have_text(estimates)
+    assert [box(page, name).input_value() for name in BOXES] == list(map(str, counts))
+    np.testing.assert_allclose(curve(page), analysis.ridge_path(X, y).criterion("D"))
+
+
+def test_the_estimates_follow_the_counts_and_survive_back_and_reload(page, site):
+    page.goto(f"{site}/example.html")
+    status = page.locator("#explore-example").get_by_role("status")
+    expect_table(page, example.COUNTS[1])
+    expect(status).to_contain_text("λ = 10⁻⁶, the smallest penalty of the grid")
+    expect(status).to_contain_text("maximum likelihood estimate is infinite")
+
+    page.get_by_role("button", name="Data set 2").click()
+    expect_table(page, example.COUNTS[2])
+    expect(status).to_have_text("D chooses λ = 100, the largest penalty of the grid.")
+    assert "x0y0=19&x0y1=1" in page.url
+
+    enter(page, (12, 38, 45, 4))
+    box(page, BOXES[-1]).press("ArrowUp")
+    expect_table(page, (12, 38, 45, 5))
+    expect(status).not_to_contain_text("grid")
+    page.goto(f"{site}/references.html")
+    for move in (page.go_back, page.reload):
+        move()
+        expect_table(page, (12, 38, 45, 5))
+
+
+def test_bad_counts_get_a_message_and_leave_no_numbers(page, site):
+    page.goto(f"{site}/example.html")
+    view = page.locator("#explore-example")
+    for entries, message in BAD_ENTRIES.items():
+        enter(page, entries)
+        expect(view.get_by_role("status")).to_contain_text(message)
+        assert set(view.locator("tbody .number").all_text_contents()) == {"–"}
+        assert curve(page) is None
+        expect(view.locator(".dot:visible")).to_have_count(0)
+    page.get_by_role("button", name="Data set 1").click()
+    expect_table(page, example.COUNTS[1])
+
+
+def test_a_shared_address_opens_from_disk_on_a_dark_phone(browser, book, serious_faults):
+    with browser.new_page(viewport={"width": 390, "height": 800}, color_scheme="dark") as tab:
+        address = (book / "html" / "example.html").as_uri()
+        tab.goto(f"{address}?x0y0=30&x0y1=4&x1y0=0&x1y1=6#explore-example")
+        expect_table(tab, (30, 4, 0, 6))
+        expect(box(tab, BOXES[0])).to_be_in_viewport()
+        assert serious_faults(tab) == []
