@@ -136,10 +136,10 @@ const twoByTwo = (() => {
     if (n < fewest) return `The table needs at least ${fewest} people, and has ${n}.`;
     if (a + b === 0) return "Everyone is exposed, so there is no odds ratio.";
     if (c + d === 0) return "Nobody is exposed, so there is no odds ratio.";
-    for (const [people, outcome] of [[b + d, "with"], [a + c, "without"]]) {
-      if (people === 0) return `There is nobody ${outcome} the event, so there is no odds ratio.`;
+    for (const [people, outcome] of [[b + d, "has"], [a + c, "is free of"]]) {
+      if (people === 0) return `Nobody ${outcome} the event, so there is no odds ratio.`;
       if (people === 1) {
-        return `Only one person is ${outcome} the event. Cross-validation needs two, to leave one out.`;
+        return `Only one person ${outcome} the event. Cross-validation needs two, to leave one out.`;
       }
     }
     return null;

@@ -11,28 +11,32 @@ from tune_or_not.paper.prose import number
 BOXES = ["Unexposed, no event", "Unexposed, event", "Exposed, no event", "Exposed, event"]
 BAD_ENTRIES = {
     ("20", "-1", "71", "9"): "“Unexposed, event” counts people, so it cannot be negative",
-    ("20", "1", "7.5", "9"): "“Exposed, no event” counts people, so it must be a whole number",
-    ("20", "1", "71", ""): "“Exposed, event” is blank",
-    ("2e", "1", "71", "9"): "“Unexposed, no event” is not a number",
-    ("1e30", "1", "71", "9"): "at most 1,000,000 people",
-    ("1", "1", "1", "1"): "at least 5 people",
-    ("0", "0", "71", "9"): "Everyone is exposed",
-    ("20", "0", "71", "0"): "nobody with the event",
-    ("20", "0", "71", "1"): "Only one person is with the event",
+    ("20", "0", "71", ".5"): "“Exposed, event” counts people, so it must be a whole number",
+    ("20", "0", "71", ""): "“Exposed, event” is blank",
+    ("20", "0", "71", "e"): "“Exposed, event” is not a number",
+    ("20", "0", "71", "1e7"): "at most 1,000,000 people",
+    ("20", "0", "71", "0"): "Nobody has the event",
+    ("20", "0", "71", "1"): "Only one person has the event",
+    ("0", "0", "71", "1"): "Everyone is exposed",
+    ("0", "0", "2", "1"): "at least 5 people",
 }
 
 
 def box(page, name):
-    return page.get_by_role("spinbutton", name=name, exact=True)
+    return page.locator(f".counts input[aria-label='{name}']")
+
+
+def entered(page):
+    return page.locator(".counts input").evaluate_all("boxes => boxes.map(box => box.value)")
 
 
 def enter(page, counts):
-    box(page, BOXES[0]).focus()
-    for count in counts:
-        page.keyboard.press("ControlOrMeta+a")
-        page.keyboard.press("Delete")
-        page.keyboard.type(str(count))
-        page.keyboard.press("Tab")
+    """Type over the counts that differ."""
+    for name, count, old in zip(BOXES, map(str, counts), entered(page), strict=True):
+        if count != old:
+            box(page, name).select_text()
+            for key in count or ["Delete"]:
+                page.keyboard.press(key)
 
 
 def curve(page):
@@ -47,7 +51,7 @@ def expect_table(page, counts):
         for name in METHODS
     ]
     expect(page.locator("#explore-example .estimate")).to_have_text(estimates)
-    assert [box(page, name).input_value() for name in BOXES] == list(map(str, counts))
+    assert entered(page) == list(map(str, counts))
     np.testing.assert_allclose(curve(page), analysis.ridge_path(X, y).criterion("D"))
 
 
@@ -63,14 +67,14 @@ def test_the_estimates_follow_the_counts_and_survive_back_and_reload(page, site)
     expect(status).to_have_text("D chooses λ = 100, the largest penalty of the grid.")
     assert "x0y0=19&x0y1=1" in page.url
 
-    enter(page, (12, 38, 45, 4))
+    enter(page, (19, 8, 7, 9))
     box(page, BOXES[-1]).press("ArrowUp")
-    expect_table(page, (12, 38, 45, 5))
+    expect_table(page, (19, 8, 7, 10))
     expect(status).not_to_contain_text("grid")
     page.goto(f"{site}/references.html")
     for move in (page.go_back, page.reload):
         move()
-        expect_table(page, (12, 38, 45, 5))
+        expect_table(page, (19, 8, 7, 10))
 
 
 def test_bad_counts_get_a_message_and_leave_no_numbers(page, site):

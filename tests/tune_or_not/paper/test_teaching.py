@@ -45,6 +45,19 @@ def test_the_papers_example():
     assert estimates.penalties == {1: "$10^{-6}$", 2: "100"}
     assert estimates.printed.to_numpy()[:, 1:3].tolist() == [["1.7", "none"], ["0.55", "0.06"]]
     assert "Is that bad luck? " in page.text
+    minima = "least at the smallest penalty in the first, and at the largest penalty in the second"
+    assert minima in page.exhibits["figure-1"]["alt"]
+    assert f"penalty in {np.mean(runs.penalty < 1.01e-6):.0%}" in page.exhibits["figure-2"]["alt"]
+
+
+def test_the_editable_table_starts_from_a_reruns_counts_prior_and_grid(monkeypatch):
+    views = []
+    monkeypatch.setattr("tune_or_not.paper.chapters.example.show_view", views.append)
+    run_example(counts="45,5,38,12", **OTHER_SETTINGS)
+    (view,) = views
+    assert [table["counts"] for table in view["tables"]] == [(45, 5, 38, 12), (46, 4, 38, 12)]
+    assert view["study"]["fixed"] == {"IP": pytest.approx(PRIOR_PENALTY), "WP": 0.5}
+    assert view["study"]["penalties"] == np.geomspace(0.01, 3000, 25).tolist()
 
 
 @pytest.mark.parametrize(
