@@ -39,6 +39,7 @@ sphinx:
   recursive_update: true
   config:
     language: en
+    templates_path: [_templates]
     html_copy_source: false
     html_show_copyright: false
     html_use_index: false

@@ -36,6 +36,8 @@ parts:
   - caption: Supplement
     chapters:
       - file: notebooks/supplement
+      - file: book/glossary
+      - file: book/exhibits
       - file: book/reference
       - file: book/citing
       - file: book/references

@@ -138,7 +138,7 @@ METHODS = [
     ),
     tuned(
         "RCV95",
-        "95th percentile of those choices",
+        "95th percentile of repeated cross-validation",
         partial(_quantile_of_repeats, 0.95),
         in_full="50 repeats of ten-fold cross-validation (the 95th percentile of their choices)",
         uses=("folds", "repeats"),

@@ -169,4 +169,25 @@
 
 #let indented(body) = pad(left: 1.2em, text(size: 9.5pt, body))
 
+#let term(body) = block(sticky: true, above: 0.95em, below: 0.5em, {
+  set text(font: sans, size: 9.5pt, weight: "semibold")
+  show emph: it => h(0.4em) + text(weight: "regular", fill: muted, it.body)
+  body
+})
+
+#let definition(body) = block(above: 0.5em, breakable: false, {
+  set par(leading: 0.55em)
+  pad(left: 1.2em, text(size: 9.2pt, body))
+})
+
+#let listed(name, target, body) = block(above: 0.55em, breakable: false, context {
+  set text(size: 9pt)
+  set par(leading: 0.5em, justify: false)
+  let page-number = counter(page).at(label(target)).first()
+  grid(
+    columns: (5.2em, 1fr, 2.2em), align: (left, left, right),
+    link(label(target), name), body, text(fill: muted, str(page-number)),
+  )
+})
+
 #let horizontalrule = line(length: 100%, stroke: hairline)

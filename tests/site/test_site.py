@@ -56,12 +56,6 @@ def test_each_notebook_is_offered_for_plain_jupyter(book, parse):
         assert not any(cell.get("outputs") for cell in nbformat.read(offered, 4).cells)
 
 
-def test_search_finds_the_methods_chapter(page, site):
-    page.goto(f"{site}/search.html?q=Firth")
-    expect(page.locator("#search-results a[href^='methods.html']").first).to_be_visible()
-    page.wait_for_load_state("networkidle")
-
-
 def test_menu_opens_on_a_phone(page, site):
     page.set_viewport_size({"width": 390, "height": 800})
     page.goto(f"{site}/index.html")

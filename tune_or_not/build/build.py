@@ -21,6 +21,7 @@ from tune_or_not.build.contents import Page, read_contents, read_parameters
 from tune_or_not.build.execute import execute_notebook
 from tune_or_not.build.generated import fill_in
 from tune_or_not.build.pdf import build_pdf
+from tune_or_not.build.search import write_index
 from tune_or_not.build.site import book_citation, build_site, copy_sources, offer_source
 
 _AT_ONCE = 2  # notebooks
@@ -60,6 +61,7 @@ def build_book(root: Path, out: Path, given: Mapping[str, str]) -> tuple[Path, P
                 (folder / page.source.name).write_text(flatten_links(text), "utf-8")
         notice("Setting the site")
         site = build_site(folder)
+        write_index(site, pages)
         notice("Setting the PDF")
         pdf = build_pdf(site, folder, pages, exhibits, book_citation(root))
         replace_site(site, out / "html", work / "site-files.txt")

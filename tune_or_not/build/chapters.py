@@ -45,7 +45,8 @@ def make_chapter(notebook: NotebookNode, page: Page, folder: Path) -> list[Exhib
         if cell.cell_type != "code":
             cells.append(new_markdown_cell(flatten_links(cell.source)))
             continue
-        _add_code(cells, cell.source, "show-input" if "show-input" in tags else "hide-input")
+        if "remove-input" not in tags:
+            _add_code(cells, cell.source, "show-input" if "show-input" in tags else "hide-input")
         for output in outputs:
             data = output.get("data", {})
             if EXHIBIT in data:

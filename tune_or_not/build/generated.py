@@ -10,7 +10,7 @@ from itertools import groupby
 from pathlib import Path
 
 from analysis.study.storage.archive import read_provenance
-from tune_or_not.build import source
+from tune_or_not.build import glossary, source
 from tune_or_not.build.chapters import Exhibit
 from tune_or_not.build.citation import KEY
 from tune_or_not.build.site import book_citation
@@ -18,6 +18,7 @@ from tune_or_not.paper.parameters import refuse_unknown
 
 # scikit-learn adds these to every estimator.
 _NOT_OURS = "   :exclude-members: set_fit_request, set_predict_request, set_score_request"
+_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z$\[{])")
 
 
 def fill_in(text: str, root: Path, exhibits: list[Exhibit], given: Mapping[str, str]) -> str:
@@ -29,6 +30,7 @@ def fill_in(text: str, root: Path, exhibits: list[Exhibit], given: Mapping[str, 
         "citing-parts": lambda: _citing_parts(root, exhibits),
         "command": lambda: _command(given),
         "exhibits": lambda: _exhibits(exhibits),
+        "glossary": lambda section: glossary.as_myst(glossary.read_glossary(root)[section]),
         "provenance": _provenance,
         "source": lambda: _source(root),
     }
@@ -119,11 +121,16 @@ def _command(given: Mapping[str, str]) -> str:
 
 
 def _exhibits(exhibits: list[Exhibit]) -> str:
-    lines = ["| Figures and tables | Command |", "| --- | --- |"]
+    """List each chapter's figures and tables by the first sentences of their captions."""
+    blocks = []
     for page, group in groupby(exhibits, key=lambda exhibit: exhibit["page"]):
-        links = ", ".join(f"[{exhibit['name']}](#{exhibit['label']})" for exhibit in group)
-        lines.append(f"| {links} | `papermill notebooks/{page}.ipynb out.ipynb` |")
-    return "\n".join(lines)
+        command = f"papermill notebooks/{page}.ipynb out.ipynb"
+        items = "\n".join(
+            f"- [{it['name']}](#{it['label']}) {_SENTENCE_END.split(it['caption'])[0]}"
+            for it in group
+        )
+        blocks.append(f":::{{div}} exhibit-list\n**{{doc}}`{page}`** `{command}`\n\n{items}\n:::")
+    return "\n\n".join(blocks)
 
 
 def _provenance() -> str:

@@ -23,6 +23,7 @@ def readers_copy(page: Page, beside: Collection[str] = ()) -> bytes:
         kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
         cells = [new_markdown_cell(text, id="prose")]
         notebook = new_notebook(cells=cells, metadata={"kernelspec": kernel})
+    notebook.cells = [c for c in notebook.cells if "site-only" not in c.metadata.get("tags", [])]
     keys = {key for cell in notebook.cells for key in myst.cited(cell.source)}
     for cell in notebook.cells:
         if cell.cell_type == "code":

@@ -4,18 +4,15 @@ The site is the source so that citations, references and equation numbers are re
 """
 
 import json
-import os
-import re
-import subprocess
 from pathlib import Path
 
-import pypandoc
 import typst
 
 from tune_or_not.build import deprecations
 from tune_or_not.build.chapters import Exhibit
 from tune_or_not.build.citation import Citation
 from tune_or_not.build.contents import Page
+from tune_or_not.build.pandoc import run_pandoc
 from tune_or_not.build.printable import printable
 
 
@@ -35,19 +32,10 @@ def build_pdf(
         "tables": {exhibit["label"]: exhibit["grid"] for exhibit in exhibits if "grid" in exhibit},
     }
     (work / "facts.json").write_text(json.dumps(facts), "utf-8")
-    done = subprocess.run(
-        [
-            *(_bundled_pandoc(), "--from=html", "--to=typst", "--wrap=none"),
-            f"--lua-filter={work / 'filter.lua'}",
-        ],
-        input=printable(site, pages),
-        capture_output=True,
-        encoding="utf-8",
-    )
-    if done.returncode or deprecations.faults_among(re.split(r"\n(?=\[)", done.stderr), "pandoc"):
-        raise RuntimeError(f"pandoc could not convert the book for print:\n{done.stderr}")
+    options = ("--from=html", "--to=typst", f"--lua-filter={work / 'filter.lua'}")
+    body = run_pandoc(printable(site, pages), *options)
     source = work / "book.typ"
-    source.write_text(f'#import "template.typ": *\n#show: book\n\n{done.stdout}', "utf-8")
+    source.write_text(f'#import "template.typ": *\n#show: book\n\n{body}', "utf-8")
     try:
         pdf, warnings = typst.compile_with_warnings(
             str(source),
@@ -62,15 +50,3 @@ def build_pdf(
     assert isinstance(pdf, bytes)
     (site / "book.pdf").write_bytes(pdf)
     return site / "book.pdf"
-
-
-def _bundled_pandoc() -> Path:
-    """Return the pandoc that the print filter is written for; pypandoc would pick the newest."""
-    name = "pandoc.exe" if os.name == "nt" else "pandoc"
-    program = Path(pypandoc.__file__).with_name("files") / name
-    if not program.is_file():
-        raise RuntimeError(
-            "The PDF needs the pandoc that comes with pypandoc-binary, and this pypandoc has none. "
-            "Run: pip install --force-reinstall pypandoc-binary"
-        )
-    return program

@@ -15,14 +15,14 @@ from tune_or_not.build.contents import Page
 
 _ONLINE = (
     ".online-only, .toctree-wrapper, .tag_hide-input details, .headerlink, .table-tools, "
-    ".citation > .label, .backrefs, #things-to-try, script, style"
+    ".question, .signposts, .citation > .label, .backrefs, #things-to-try, script, style"
 )
 _HEADINGS = ["h1", "h2", "h3", "h4", "h5"]
 
 
 def printable(site: Path, pages: list[Page]) -> str:
     """Return the pages as one document, whose links between pages have become inner links."""
-    articles = {page.name: _article(site, page) for page in pages}
+    articles = {page.name: read_article(site, page, without=_ONLINE) for page in pages}
     targets = {target for name in articles for target in _relink(articles[name], name)}
     html, part = "", ""
     for page in pages:
@@ -39,10 +39,11 @@ def printable(site: Path, pages: list[Page]) -> str:
     return html
 
 
-def _article(site: Path, page: Page) -> Tag:
+def read_article(site: Path, page: Page, without: str) -> Tag:
+    """Return the content of a built page, less the elements that `without` selects."""
     soup = BeautifulSoup((site / f"{page.name}.html").read_text("utf-8"), "html.parser")
     article = soup.select("article.bd-article")[0]
-    for element in article.select(_ONLINE):
+    for element in article.select(without):
         element.extract()
     return article
 
@@ -99,6 +100,11 @@ def _convert_blocks(article: Tag) -> None:
         exhibit.extend(
             [heading.extract(), *caption.contents] if heading else list(caption.contents)
         )
+    for item in article.select(".exhibit-list li"):
+        link = item.select("a")[0].extract()
+        _call(item, "listed", link.get_text(), str(link["href"]).removeprefix("#"))
+    for name in article.select(".stands-for"):
+        name.name = "em"
     for selector, function in {
         ".admonition": "aside",
         ".admonition-title, .rubric": "run-in",
@@ -106,12 +112,17 @@ def _convert_blocks(article: Tag) -> None:
         ".cell_output": "printout",
         "dl.py > dt": "signature",
         "dl.py > dd": "indented",
+        "dl.terms > dt": "term",
+        "dl.terms > dd": "definition",
+        ".exhibit-list > p": "run-in",
     }.items():
         for element in article.select(selector):
             if function == "signature":
                 element.string = element.get_text().strip()
             _call(element, function)
-    for listing in article.select("dl.py"):
+    for code in article.select("abbr[title]"):  # print has no hover
+        code.append(f" ({code.attrs.pop('title')})")
+    for listing in article.select("dl.py, dl.terms, .exhibit-list ul"):
         listing.name = "div"
     for code in article.select("pre, code"):
         code.string = code.get_text().rstrip("\n")
@@ -138,7 +149,7 @@ def _anchor(article: Tag, page: str, targets: set[str]) -> None:
 
 def _front_matter(article: Tag) -> str:
     """Return the title page with the abstract, the contents, and the rest of the front page."""
-    abstract = ""
+    abstract = "".join(str(answer.extract()) for answer in article.select(".answer"))
     for heading in article.select("h3"):
         if heading.get_text().strip() == "Abstract" and (section := heading.parent):
             heading.extract()

@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 
 import yaml
 
-from tune_or_not.build import deprecations, source
+from tune_or_not.build import deprecations, glossary, source
 from tune_or_not.build.citation import KEY, Citation, read_citation
 from tune_or_not.paper.theme import font_files
 
@@ -54,6 +54,8 @@ def copy_sources(root: Path, folder: Path) -> None:
     (folder / "_config.yml").write_text(yaml.safe_dump(read_config(root)), "utf-8")
     toc = re.sub(r"\b(book|notebooks)/", "", (root / "_toc.yml").read_text("utf-8"))
     (folder / "_toc.yml").write_text(toc, "utf-8")
+    terms = glossary.as_script(glossary.read_glossary(root))
+    (folder / "_static" / "glossary.js").write_text(terms, "utf-8")
     fonts = folder / "_static" / "fonts"
     fonts.mkdir()
     for font in font_files():

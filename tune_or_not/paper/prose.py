@@ -171,7 +171,7 @@ def penalty_range(penalties: np.ndarray, priors: bool = False) -> str:
 
 
 def key(methods: Iterable[str]) -> str:
-    """Spell out the labels of methods, for a caption."""
+    """Name a caption's methods. Print and Jupyter spell them out; the site does so on hover."""
     known = registry.methods()
-    entries = "; ".join(f"{m}, {known[m].description}" for m in methods if m in known)
-    return f"{entries}." if entries else ""
+    entries = [f"{{abbr}}`{m} ({known[m].description})`" for m in methods if m in known]
+    return f"Methods: {', '.join(entries)}." if entries else ""

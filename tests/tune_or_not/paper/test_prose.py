@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from tune_or_not.paper import prose
+from tune_or_not.paper.myst import to_markdown
 from tune_or_not.paper.values import Count, Duel, Scores, Span, negative
 
 
@@ -66,7 +67,9 @@ def test_a_setting_names_only_shared_levels():
 
 
 def test_a_key_spells_out_what_the_registry_knows():
-    assert prose.key(["EB", "mine", "IP"]) == "EB, empirical Bayes; IP, informative prior."
+    assert to_markdown(prose.key(["EB", "mine", "LOGF"])) == (
+        "Methods: EB (empirical Bayes), LOGF (log-F(1, 1) prior)."
+    )
 
 
 def test_a_prior_without_a_useful_limit_is_called_flat():
