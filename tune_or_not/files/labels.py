@@ -7,17 +7,15 @@ from string import ascii_lowercase
 
 from tune_or_not.files.cells import fold
 
-# All three hold keys as `fold` makes them.
+# All three hold keys as `fold` makes them. Another yes or no would change the names and signs
+# of coefficients that users' programs read.
 MISSING = {"", ".", "..", "...", "-", "--", "---", "–", "—", "?", "na", "n/a", "n.a", "<na>", "nan"}
 MISSING |= {"null", "\\n", "missing", "not available", "k.a", "#n/a", "#na", "#nv", "#null!"}
 MISSING |= {f".{letter}" for letter in ascii_lowercase + "_"}  # of Stata and SAS
 YES = {"1", "yes", "y", "true", "t", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "sì", "sim"}
-YES |= {"positive", "pos", "+", "present", "checked", "ticked", "selected"}
+YES |= {"positive", "pos", "+", "present", "checked"}
 NO = {"0", "no", "n", "false", "f", "nein", "nee", "falsch", "non", "faux", "não"}
-NO |= {"negative", "neg", "-", "absent", "unchecked", "unticked", "unselected"}
-NO |= {"not checked", "not ticked", "not selected"}
-# "Un" alone would make "unstable" the reference for "stable".
-_NEGATION = re.compile(r"(?:no |not |non[- ]?|un(?=exposed|treated|vaccinated))(.+)")
+NO |= {"negative", "neg", "-", "absent", "unchecked"}
 
 
 def is_yes_no(labels: Iterable[str]) -> bool:
@@ -50,16 +48,10 @@ def in_order(labels: Iterable[str], declared: Sequence[str] = ()) -> list[str]:
 
     >>> in_order(["stage 10", "Stage 2"]), in_order(["ja", "nein"])
     (['Stage 2', 'stage 10'], ['nein', 'ja'])
-    >>> in_order(["exposed", "not exposed"])
-    ['not exposed', 'exposed']
     """
     levels = sorted(set(labels))
     if is_yes_no(levels):
         return sorted(levels, key=lambda label: fold(label) in YES)
-    if len(levels) == 2:
-        for first, second in (levels, levels[::-1]):
-            if (negated := _NEGATION.fullmatch(fold(first))) and negated[1] == fold(second):
-                return [first, second]
     if set(declared) == set(levels):
         return list(dict.fromkeys(declared))
 

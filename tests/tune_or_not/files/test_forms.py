@@ -212,9 +212,9 @@ def test_repeated_names_take_their_group_from_the_upper_tier(save):
 
 
 @pytest.mark.parametrize(
-    "levels", [["Unchecked", "Checked"], ["unexposed", "exposed"], ["not done", "done"]]
+    "levels", [["Unchecked", "Checked"], ["exposed", "unexposed"], ["done", "not done"]]
 )
-def test_the_negated_level_is_the_reference(save, levels):
+def test_the_reference_is_a_no_or_else_the_first_by_alphabet(save, levels):
     frame = read_table(save("x,y\n" + "".join(f"{level},0\n" for level in levels * 2)))
     assert list(frame["x"].cat.categories) == levels
 
