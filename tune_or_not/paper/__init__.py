@@ -15,6 +15,7 @@ _HOMES = {
     "show_figure": ".display",
     "show_table": ".display",
     "known": ".gaps",
+    "alt_text": ".guards",
     "available": ".guards",
     "finding": ".guards",
     "reading": ".guards",

@@ -23,9 +23,7 @@ def finding(text: str, otherwise: str = "") -> None:
 
     The book's own study must have them all, or it stops with a RuntimeError.
     """
-    passage = known(text)
-    if _strict and passage != text:
-        _refuse(text)
+    passage = _supported(text)
     if passage.strip():
         say(passage)
     elif otherwise:
@@ -38,14 +36,30 @@ def reading(condition: bool, text: str, otherwise: str = "") -> None:
     If it does not, the book's own study stops with a RuntimeError, since its text needs rewriting.
     Any other study gets the neutral passage `otherwise`, or nothing. Both go through `finding`.
     """
+    finding(text if _holds(condition, text) else otherwise)
+
+
+def alt_text(drawn: str, shows: str, *, provided: bool = True) -> str:
+    """Return a figure's alt text: what is `drawn`, and what that `shows`, in plain text.
+
+    `shows` is guarded like a reading whose condition is `provided`. `drawn` always remains.
+    """
+    return f"{drawn} {_supported(shows).strip()}".strip() if _holds(provided, shows) else drawn
+
+
+def _supported(text: str) -> str:
+    passage = known(text)
+    if _strict and passage != text:
+        _refuse(text)
+    return passage
+
+
+def _holds(condition: bool, text: str) -> bool:
     if not isinstance(condition, bool | np.bool_):
         raise TypeError(f"A reading needs True or False as its condition, not {condition!r}.")
-    if condition:
-        finding(text)
-    elif _strict:
+    if _strict and not condition:
         _refuse(text)
-    else:
-        finding(otherwise)
+    return bool(condition)
 
 
 def _refuse(text: str) -> None:

@@ -70,7 +70,9 @@ def ranking(scores: pd.Series, spec: str = ".2f", first: int | None = None) -> s
 def values_for(scores: pd.Series, spec: str = ".2f") -> str:
     """List scores from the smallest up, as in "0.41 for IP and 0.47 for FLIC"."""
     ordered = ascending(scores)
-    return listing(f"{number(score, spec)} for {name}" for name, score in ordered.items())
+    return listing(
+        (f"{number(score, spec)} for {name}" for name, score in ordered.items()), UNKNOWN
+    )
 
 
 def how_often(hits: Any) -> str:

@@ -39,6 +39,11 @@ def shown_methods(study: Study, usual: Iterable[str], records: str) -> tuple[str
     return tuple(label for label in dict.fromkeys((*usual, *added)) if label in study.labels)
 
 
+def among(results: Results, scenarios: pd.DataFrame) -> np.ndarray:
+    """Return, for each scenario of a study, whether it is one of these."""
+    return results.scenarios.index.isin(scenarios.index)
+
+
 def present(study: Study, methods: Iterable[str]) -> tuple[str, ...]:
     return tuple(label for label in methods if label in study.labels)
 

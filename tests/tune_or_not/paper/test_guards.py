@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from tune_or_not.paper import available, check_parameters, open_study, reading
+from tune_or_not.paper import alt_text, available, check_parameters, open_study, reading
 from tune_or_not.paper.guards import finding
 from tune_or_not.paper.values import Count, Duel, Span
 
@@ -58,6 +58,18 @@ def test_a_sentence_without_evidence_is_left_out_of_a_rerun_and_stops_the_book(g
     open_study({})
     with pytest.raises(RuntimeError, match="Rewrite it"):
         finding(passage)
+
+
+def test_an_alt_text_loses_what_a_rerun_does_not_support_and_stops_the_book():
+    partly = f"D had {float('nan')}. IP had 0.5."
+    assert alt_text("Dots.", "IP leads.") == "Dots. IP leads."
+    assert alt_text("Dots.", partly) == "Dots. IP had 0.5."
+    assert alt_text("Dots.", f"D won {Count.of([])}.") == "Dots."
+    assert alt_text("Dots.", "IP leads.", provided=False) == "Dots."
+    open_study({})
+    for shows, provided in ((partly, True), ("IP leads.", False)):
+        with pytest.raises(RuntimeError, match="Rewrite it"):
+            alt_text("Dots.", shows, provided=provided)
 
 
 def test_only_a_missing_part_is_left_out(shown):

@@ -43,6 +43,7 @@ NONSENSE = re.compile(
     r"\bnan\b|\binf\b|\bNone\b|\b0 of 0\b|\bof 0 [a-z]|\ball 0\b|\b(?:were|was|are|is|for) none\b"
     r"|\bby [-−]\d+\.\d|(?<!\S)–(?!\w)|\bnot compared\b"
 )
+PLAIN_SENTENCES = r"[A-Z][^$*`\\\[{]+\."  # no Markdown and no TeX
 OF_THE_PAPERS_SETTINGS = re.compile(
     r"1/4(?:\.0)? to 4|(?:λ|lambda) = 2(?![\d/]|\.\d)|10\^\{-6\}|10⁻⁶|[Tt]en-fold|50 repeats"
     r"|10,000 new|200 penalties"
@@ -53,7 +54,7 @@ OF_THE_PAPERS_SETTINGS = re.compile(
 class Page:
     """What a reader sees of a notebook, the notice of a rerun aside."""
 
-    prose: list[str]  # typed and computed, and the captions
+    prose: list[str]  # typed and computed, with the captions and the alt texts
     exhibits: dict[str, dict]  # by label, such as "table-s1"
     drawn: list[str]  # the words in figures
     variables: dict
@@ -79,6 +80,9 @@ def run_notebook(name, parameters):
         if exhibit := bundle.get(display.EXHIBIT):
             page.exhibits[exhibit["label"]] = exhibit
             page.prose.append(f"{exhibit['name']}. {exhibit['caption']}")
+            if "alt" in exhibit:
+                assert re.fullmatch(PLAIN_SENTENCES, exhibit["alt"]), exhibit["alt"]
+                page.prose.append(exhibit["alt"])
         elif "text/markdown" in bundle:
             page.prose.append(bundle.get(display.PROSE, {}).get("myst", bundle["text/markdown"]))
 
@@ -133,6 +137,17 @@ def test_a_chapter_says_nothing_empty_or_absurd(read, chapter, study):
 )
 def test_nonsense_is_noticed(text):
     assert found_in(text, NONSENSE)
+
+
+def test_an_alt_text_keeps_the_findings_that_a_study_has(read):
+    drawn = "A nested loop plot of the scaled error of predictions, by scenario and method."
+    alone, quiet, both = (
+        read("predictions", study).exhibits["figure-5"]["alt"]
+        for study in ("one rival", "none separated", "two methods")
+    )
+    assert alone == drawn
+    assert ("Without noise" in quiet, "With noise" in quiet) == (True, False)
+    assert ("Without noise" in both, "With noise" in both) == (True, True)
 
 
 def whole(read, study):

@@ -15,6 +15,7 @@ from tune_or_not.paper.labels import (
     ORACLES,
     TUNED,
 )
+from tune_or_not.paper.prose import UNKNOWN
 from tune_or_not.paper.values import Count
 
 _COLUMNS = {NO_METHOD: "Data", "FC": "Firth", "FLIC": "Firth"}
@@ -36,6 +37,27 @@ class Compared:
     def definitions_explain_most(self) -> bool:
         left = int(self.suspected.disagrees.sum())
         return clearly_more(self.disagreeing - left, left)
+
+    @property
+    def weakest_measure(self) -> str:
+        return _weakest(self.cells.replace({"measure": MEASURES}), "measure")
+
+    @property
+    def weakest_method(self) -> str:
+        return _weakest(self.cells.replace({"method": _COLUMNS}), "method")
+
+    @property
+    def weakest_table(self) -> str:
+        return _weakest(self._scattered, "table")
+
+    @property
+    def ours_higher(self) -> Count:
+        cells = self._scattered
+        return Count.of(cells.z[cells.disagrees] > 0, "disagreement")
+
+    @property
+    def _scattered(self) -> pd.DataFrame:
+        return self.cells[self.cells.measure != "separation"]
 
     def heatmap(self) -> Figure:
         cells = self.cells[~self.cells.too_noisy].replace({"method": _COLUMNS})
@@ -74,6 +96,13 @@ class Findings:
     compared: Compared | None
     obstacle: str  # why there is no comparison
     scope: str | None  # of a run that is compared, but is smaller than the paper's
+
+
+def _weakest(cells: pd.DataFrame, column: str) -> str:
+    """Name the level of a column with the smallest share of agreeing cells, unless two have it."""
+    shares = cells[~cells.too_noisy].groupby(column).agrees.mean()
+    least = shares[shares == shares.min()]
+    return f"{least.index[0]} ({least.iloc[0]:.0%})" if len(least) == 1 else UNKNOWN
 
 
 def _subject(cells: pd.DataFrame) -> str:

@@ -13,7 +13,7 @@ from tune_or_not.paper.figures import overview, scatter
 from tune_or_not.paper.gaps import when, with_gaps
 from tune_or_not.paper.labels import PREDICTION_METHODS
 from tune_or_not.paper.prose import MOSTLY, number, setting, span, with_error
-from tune_or_not.paper.values import Count, Duel
+from tune_or_not.paper.values import Count, Duel, Span, spans
 
 _LOW, _HIGH = 0.8, 1.25  # a median slope between these is near enough to 1
 _STRONG = 0.5  # a rank correlation
@@ -28,6 +28,8 @@ class Findings:
     methods: tuple[str, ...]
     rules: tuple[str, ...]
     shown_setting: str  # of the box plots
+    shown_medians: dict[str, Span]
+    shown_d_wider: Count
     no_signal: Count | None  # the scenarios without effects, if there are any
     near_one: dict[str, Count]
     clearly_near_one: dict[str, Count]
@@ -38,6 +40,7 @@ class Findings:
     ip_against_d: Duel  # by RMSD
     ip_against_added: str
     without_noise: Duel
+    with_noise: Duel
     moderate_with_noise: Duel
     overfitted_there: Count  # IP, clearly, with moderate effects and noise
     follows_penalty: Count
@@ -104,12 +107,17 @@ def calibration_findings(results: Results) -> Findings:
     ]
     width = selection.slope_widths(results)[list(PREDICTION_METHODS)]
     within, error = (results.table("spearman_slope", c)[list(rules)] for c in ("value", "mcse"))
+    shown = selection.among(results, scatter.focus(results))
     no_signal = Count.of(results.scenarios.effect == 0)
     return Findings(
         results=results,
         methods=methods,
         rules=rules,
         shown_setting=setting(scatter.focus(results)),
+        shown_medians=spans(median[shown]),
+        shown_d_wider=selection.clearly_above(
+            (width.D - width.IP)[shown], *(error[shown] for error in ends)
+        ),
         no_signal=no_signal if no_signal.hits else None,
         near_one=_counts((median >= _LOW) & (median <= _HIGH), median),
         clearly_near_one=_counts((median - reach >= _LOW) & (median + reach <= _HIGH), median),
@@ -120,6 +128,7 @@ def calibration_findings(results: Results) -> Findings:
         ip_against_d=Duel.of(rmsd),
         ip_against_added=selection.ip_against_added(results, _RMSD, methods, PREDICTION_METHODS),
         without_noise=Duel.of(where(rmsd, noise=0)),
+        with_noise=Duel.of(where(rmsd, noise=1)),
         moderate_with_noise=Duel.of(where(rmsd, effect=0.5, noise=1)),
         overfitted_there=Count.of(where(too_bold.IP, effect=0.5, noise=1)),
         follows_penalty=Count.among(within > _STRONG, within, "combination"),

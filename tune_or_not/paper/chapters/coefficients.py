@@ -14,7 +14,7 @@ from tune_or_not.paper.evidence.edge import Edge
 from tune_or_not.paper.figures import overview
 from tune_or_not.paper.gaps import when, with_gaps
 from tune_or_not.paper.labels import COEFFICIENT_METHODS, MEASURES, TUNED
-from tune_or_not.paper.values import Count, Duel, Span, spans
+from tune_or_not.paper.values import Count, Duel, Scores, Span, spans
 
 _CEILING = 10  # larger errors are drawn at it; it grows with effects beyond the paper's
 _FOCUS = {"D": "Tuned (D)", "IP": "Informative prior (IP)", "FC": "Firth (FC)"}
@@ -75,6 +75,10 @@ class Findings:
         duels = self.ip_against_tuning, self.ip_against_firth
         holds_up = self.ip_against_all.better > self.ip_against_all.worse
         return holds_up and all(duel.wins.mostly for duel in duels)
+
+    def typical(self, measure: str) -> Scores:
+        """Return the median over scenarios, for tuning, the prior and Firth's correction."""
+        return Scores.of(selection.table(self.results, measure, _FOCUS).median())
 
     def loops(self, rmse: pd.DataFrame) -> Figure:
         focus = overview.in_focus(self.methods, COEFFICIENT_METHODS, _FOCUS)

@@ -15,7 +15,7 @@ from tune_or_not.paper.evidence.studies import Studies, on_map, place_on_map
 from tune_or_not.paper.figures import answer
 from tune_or_not.paper.prose import number
 from tune_or_not.paper.rerun import Terms
-from tune_or_not.paper.values import Count
+from tune_or_not.paper.values import Count, Scores
 
 METHODS = ("FC", "WP", "AVG-X", "IP", "AVG", "HC", "D-floor", "D")
 SHOWN = ("FC", "WP", "AVG-X", "IP", "AVG", "D")
@@ -79,6 +79,10 @@ class Findings:
         return [
             part[method] for part in (self.on_map, self.in_paper, self.in_cohorts, self.confounded)
         ]
+
+    @property
+    def lowest_on_map(self) -> Scores:
+        return Scores({registry.methods()[m].name: self.on_map[m].lowest for m in SHOWN})
 
     def worst_place(self, method: str) -> str:
         return place_on_map(self.on_map[method].shares, lowest=True)

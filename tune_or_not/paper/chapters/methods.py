@@ -12,12 +12,12 @@ from analysis import Fit
 from analysis.methods.dataset import Dataset
 from analysis.study import Scenario, Study
 from analysis.study.scenario import whole_number
-from analysis.text import counted
+from analysis.text import counted, listing
 from tune_or_not.paper import prose
 from tune_or_not.paper.figures import teaching
 from tune_or_not.paper.labels import TUNED
 from tune_or_not.paper.opening import open_study
-from tune_or_not.paper.values import Count
+from tune_or_not.paper.values import Count, Scores
 
 _ROWS, _FEWEST_ROWS, _MOST_ROWS = 100, 4, 100_000
 _PAPERS_RESCALING = 10
@@ -30,6 +30,7 @@ class Augmentation:
 
     gap: float  # between two fits, in a log odds ratio
     largest_gap: float  # over all penalties, in a standardised coefficient
+    by_rescaling: str  # the same for each factor, in words
     all_converged: bool  # those that did not are left out
     figure: Figure
 
@@ -38,6 +39,7 @@ class Augmentation:
 class Tuning:
     penalties: str  # the least and the greatest that the rules choose
     near_minimum: Count
+    choices: Scores
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,16 +72,30 @@ class Findings:
         repeats, folds = counted(self.study.repeats, "repeat"), prose.k_fold(self.study.folds)
         return f"{repeats} of {folds} cross-validation"
 
+    @property
+    def first_coefficient(self) -> dict[str, float]:
+        """β₁ per standard deviation, at the "smallest" and the "largest" penalty."""
+        along_path = self.data.path.coef[:, 0] * self.data.X[:, 0].std(ddof=1)
+        return {"smallest": along_path[0], "largest": along_path[-1]}
+
+    @property
+    def prior_range(self) -> str:
+        return prose.odds_ratios(self.study.prior_or)
+
     def augmentation(self, augmented: Fit, exact: Fit) -> Augmentation:
         figure, gaps = teaching.augmentation(self.data.X, self.data.y, self.study)
         gap = np.abs(augmented.coef - exact.coef).max()
-        return Augmentation(
-            gap, gaps[_PAPERS_RESCALING].max(), bool(gaps.notna().all(axis=None)), figure
+        largest = gaps.max()
+        in_words = listing(
+            f"{prose.number(size, '.2g')} with s = {s}" for s, size in largest.items()
         )
+        converged = bool(gaps.notna().all(axis=None))
+        return Augmentation(gap, largest[_PAPERS_RESCALING], in_words, converged, figure)
 
     def tuning(self, chosen: pd.Series, deviance: np.ndarray) -> Tuning:
         ends = dict.fromkeys(map(prose.penalty, (chosen.min(), chosen.max())))
-        return Tuning(" to ".join(ends), Count.of(deviance < deviance.min() + _FLAT, "grid point"))
+        near_minimum = Count.of(deviance < deviance.min() + _FLAT, "grid point")
+        return Tuning(" to ".join(ends), near_minimum, Scores.of(chosen))
 
     def likelihoods(self, exposed: np.ndarray, event: np.ndarray) -> Figure:
         return teaching.likelihoods(exposed, event, self.study)

@@ -14,7 +14,7 @@ from tune_or_not.paper.figures import overview, scatter
 from tune_or_not.paper.gaps import when, with_gaps
 from tune_or_not.paper.labels import ORACLES, TUNED, grid_edges
 from tune_or_not.paper.prose import UNKNOWN, number
-from tune_or_not.paper.values import Count, Span
+from tune_or_not.paper.values import Count, Scores, Span
 
 _MEASURES = ["penalty_median", "mad_penalty", "mad_log_penalty", "spearman_oex", "spearman_op"]
 _RARE, _COMMON = 0.02, 0.1  # shares of the separated data sets
@@ -104,6 +104,16 @@ class Findings:
     def prior_is_nearer_oex(self) -> bool:
         oex, op, prior = self.median_penalty["OEX"], self.median_penalty["OP"], self.prior_penalty
         return self.op_above_oex.mostly and op > max(oex, prior) and oex * op > prior**2
+
+    def runs_against(self, oracle: str, detail: selection.Detail) -> Count:
+        """Count those of a figure's scenarios in which D's correlation is clearly negative."""
+        shown = selection.among(self.results, detail.scenarios)
+        return selection.against_oracle(self.results, f"spearman_{oracle.lower()}", "D", shown)
+
+    @property
+    def typical_correlations(self) -> Scores:
+        """Each rule's median over scenarios, with the prediction oracle's penalty."""
+        return Scores.of(selection.table(self.results, "spearman_op", self.rules).median())
 
     def against_oracles(self, detail: selection.Detail) -> Figure:
         return scatter.against_oracles(self.results, detail.scenarios, self.rules, self.oracles)

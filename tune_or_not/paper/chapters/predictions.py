@@ -51,6 +51,7 @@ class Findings:
     ip_against_added: str
     noise: Noise | None  # None with one level of noise, or without IP and D
     lowest_rate: float
+    at_lowest_rate: dict[str, Duel]  # IP against D, "with" and "without" noise
     grey: str  # the methods that Figure 5 does not name
     yardstick: str  # of the table
     last_column: str
@@ -108,6 +109,7 @@ def prediction_findings(results: Results) -> Findings:
     results, study = with_gaps(results), results.study
     methods = selection.shown_methods(study, PREDICTION_METHODS, "predictions")
     rmse, against_d = results.table(RISKS), outcomes(results, RISKS, "IP", "D")
+    lowest_rate = results.scenarios.event_rate.min()
     return Findings(
         results=results,
         methods=methods,
@@ -119,7 +121,13 @@ def prediction_findings(results: Results) -> Findings:
         ip_against_untuned=selection.ip_against(results, RISKS, _UNTUNED),
         ip_against_added=selection.ip_against_added(results, RISKS, methods, PREDICTION_METHODS),
         noise=_noise(results, against_d),
-        lowest_rate=results.scenarios.event_rate.min(),
+        lowest_rate=lowest_rate,
+        at_lowest_rate={
+            selection.with_or_without(noise): Duel.of(
+                where(against_d, event_rate=lowest_rate, noise=noise)
+            )
+            for noise in (0, 1)
+        },
         grey=when(set(PREDICTION_METHODS) <= set(methods), "the other tuning rules and WP"),
         yardstick="the prediction oracle's" if "OP" in methods else "the scenario's smallest",
         last_column=when(against_d.notna().any(), "last column"),

@@ -36,6 +36,10 @@ class Findings:
     def safest_penalty(self) -> str:
         return _two_digits(self.safest)
 
+    def safest_for(self, target: str) -> str:
+        """Return the λ with the smallest worst case for "β₁", "β₂" or "Predictions"."""
+        return _two_digits(float(self.worst_by_penalty[target].idxmin()))
+
     def curves(self) -> Figure:
         return comparisons.fixed_penalties(
             {"First coefficient": self.beta, "Predictions": self.risk},

@@ -18,7 +18,7 @@ from tune_or_not.paper.figures import answer
 from tune_or_not.paper.prose import number
 from tune_or_not.paper.rerun import Terms
 from tune_or_not.paper.theme import colour
-from tune_or_not.paper.values import Span
+from tune_or_not.paper.values import Scores, Span
 
 TUNING = ("D", "D-floor", "EB", "BT", "CV-1SE", "LASSO")
 FIXING = ("IP", "WP", "LOGF", "CAUCHY", "FC", "FLAC", "UNIFORM")
@@ -90,6 +90,16 @@ class Approximation:
             for case in self.cases
         )
 
+    @property
+    def in_example(self) -> tuple[Scores, Scores]:
+        """The posterior median of λ, and D's choice, in the example's two data sets."""
+        cases = {f"data set {k}": case for k, case in enumerate(self.cases[:2], start=1)}
+        medians = {name: case.gap.penalty for name, case in cases.items()}
+        tuned = {
+            name: analysis.fit_ridge(case.X, case.y, "D").penalty for name, case in cases.items()
+        }
+        return Scores(medians), Scores(tuned)
+
     def posteriors(self) -> Figure:
         return answer.posteriors(
             {
@@ -154,6 +164,12 @@ class Findings:
     @property
     def averaging_has_a_price(self) -> bool:
         return self.beta1_over_ip.above() and self.bias["AVG"] < self.bias["IP"] < 0
+
+    def means(self, label: str) -> Scores:
+        """Return the geometric means of "Coefficients" or "Risks", for a method of each kind."""
+        return Scores(
+            {m: ratios(self.results, _MEASURES[label], m).mean for m in ("D", "IP", "AVG")}
+        )
 
     def strips(self) -> Figure:
         found = {"Coefficients": self.coefficients, "Risks": self.risks}

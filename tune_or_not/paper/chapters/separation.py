@@ -65,6 +65,11 @@ class Findings:
     def averaging_costs_less(self) -> bool:
         return self.costs["averaged"].above() and ratios(self.results, RISKS, "AVG", "D").below()
 
+    @property
+    def within_shown(self) -> float:
+        """The rank correlation of D's penalty with OP's, in the figure's scenario."""
+        return float(self.results.table("spearman_op").D.iloc[self.shown])
+
     def figure(self) -> Figure:
         if not {"OP", "D"} <= set(self.results.study.labels):
             return left_out()

@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from analysis.methods import registry
 from analysis.study import Results
 from tune_or_not.paper.evidence import paired
 from tune_or_not.paper.evidence.paired import COEFFICIENTS, RISKS, Ratios, ratios
 from tune_or_not.paper.evidence.studies import on_map, place_on_map
 from tune_or_not.paper.figures import answer
 from tune_or_not.paper.rerun import Terms
+from tune_or_not.paper.values import Scores
 
 SHOWN = ("D", "D-floor", "IP", "FC", "HC", "AVG")
 _NAMES = {COEFFICIENTS: "Coefficients", RISKS: "Risks"}
@@ -49,6 +51,11 @@ class Findings:
         """The margin of error that nine in ten of the figure's ratios stay within."""
         errors = np.concatenate([part.clear * part.errors for part in self.ratios.values()])
         return float(np.quantile(errors, 0.9)) if errors.size else np.nan
+
+    def worst(self, measure: str) -> Scores:
+        """Return each method's largest ratio on the map."""
+        names = {method: registry.methods()[method].name for method in SHOWN}
+        return Scores({name: self.ratios[measure, method].worst for method, name in names.items()})
 
     def worst_place(self, method: str) -> str:
         return place_on_map(self.coefficients(method).values)

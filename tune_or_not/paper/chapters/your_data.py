@@ -12,7 +12,15 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from tune_or_not.files import Sample
-from tune_or_not.mydata import paragraph, recommendation, risks, stability, tables, wording
+from tune_or_not.mydata import (
+    alt_texts,
+    paragraph,
+    recommendation,
+    risks,
+    stability,
+    tables,
+    wording,
+)
 from tune_or_not.mydata.compare import Comparison, begin, fit_more
 from tune_or_not.mydata.reading import read_described
 from tune_or_not.mydata.request import Request
@@ -31,6 +39,11 @@ class Tuning:
     width: float
     warnings: tuple[str, ...]
 
+    @property
+    def curves_show(self) -> str:
+        path = self.comparison.data.path
+        return alt_texts.choices({name: path.fit(name).penalty for name in own_data.CRITERIA})
+
     def curves(self) -> Figure:
         return own_data.tuning_curves(self.comparison, self.width)
 
@@ -42,6 +55,16 @@ class Bootstrap:
     width: float
     samples: int
     penalties: np.ndarray | None  # None if no sample could be tuned
+
+    @property
+    def penalty_spread_shows(self) -> str:
+        method = own_data.first_tuned(self.refits)
+        on_all_rows = self.comparison.penalties[method]
+        return alt_texts.penalty_spread(on_all_rows, self.refits.refits[method].penalties)
+
+    @property
+    def instability_shows(self) -> str:
+        return alt_texts.instability(self.refits)
 
     def penalty_spread(self) -> Figure:
         return own_data.penalty_spread(self.comparison, self.refits, self.width)
@@ -81,6 +104,15 @@ class Analysis:
 
     def sensitivity(self) -> pd.DataFrame:
         return _unbroken(tables.sensitivity_table(self.comparison))
+
+    @property
+    def forest_shows(self) -> str:
+        return alt_texts.forest(self.comparison, *own_data.log_ratios(self.comparison))
+
+    @property
+    def calibration_shows(self) -> str:
+        _, groups = own_data.grouped_risks(self.comparison)
+        return alt_texts.calibration(groups)
 
     def forest(self) -> Figure:
         return own_data.forest_plot(self.comparison, self.width)

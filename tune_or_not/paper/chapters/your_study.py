@@ -13,8 +13,8 @@ from tune_or_not.paper import selection
 from tune_or_not.paper.evidence.duels import clear_signs
 from tune_or_not.paper.figures import planning, scatter
 from tune_or_not.paper.labels import ORACLES
-from tune_or_not.paper.prose import setting, with_error
-from tune_or_not.paper.values import Span
+from tune_or_not.paper.prose import UNKNOWN, setting, with_error
+from tune_or_not.paper.values import Span, spans
 from tune_or_not.planning import wording
 from tune_or_not.planning.plan import Plan
 
@@ -79,6 +79,13 @@ class Findings:
                 "Least RMSE of risks": self.best_predictors,
             }
         )
+
+    @property
+    def median_slopes(self) -> str:
+        """Each method's, over the scenarios of the box plots."""
+        shown = selection.among(self.results, scatter.focus(self.results))
+        medians = spans(self.results.table("slope_median")[shown].dropna(axis=1, how="all"))
+        return listing((f"{span:.1f} for {method}" for method, span in medians.items()), UNKNOWN)
 
     def boxes(self) -> Figure:
         methods = tuple(self.results.table("rmse_prediction"))

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator, PercentFormatter
 
 from tune_or_not.mydata.compare import Comparison
-from tune_or_not.mydata.performance import risk_groups
+from tune_or_not.mydata.performance import RiskGroups, risk_groups
 from tune_or_not.mydata.request import declared, label
 from tune_or_not.mydata.stability import Stability
 from tune_or_not.mydata.terms import subjects_per_row
@@ -18,7 +18,7 @@ from tune_or_not.paper.figures.lettering import fonts_for, wrapped
 from tune_or_not.paper.labels import FIXED_PENALTIES, GRID_EDGES
 from tune_or_not.paper.theme import INK, MUTED, WIDTH, colour, marker
 
-_CRITERIA = {
+CRITERIA = {
     "D": "D: left-out deviance",
     "GCV": "GCV: generalised CV",
     "CE": "CE: share misclassified",
@@ -37,7 +37,7 @@ def _key(method: str) -> str:
     return declared(method).label
 
 
-def _log_ratios(comparison: Comparison) -> tuple[list[int], dict[str, np.ndarray]]:
+def log_ratios(comparison: Comparison) -> tuple[list[int], dict[str, np.ndarray]]:
     """Return the slopes to plot, and by method their log odds ratios with limits."""
     slopes = comparison.exposure or list(range(len(comparison.terms)))
     size = np.array([[term.step if term.is_binary else term.sd] for term in comparison.terms])
@@ -69,7 +69,7 @@ def _row_labels(
 
 def forest_plot(comparison: Comparison, width: float = WIDTH) -> Figure:
     """Plot each method's odds ratios and intervals, per SD for continuous predictors."""
-    slopes, logs = _log_ratios(comparison)
+    slopes, logs = log_ratios(comparison)
     by_method = len(slopes) == 1  # then each method has a row of its own
     if by_method:
         names, fonts = [label(method) for method in logs], fonts_for("")[0]
@@ -120,11 +120,17 @@ def _intervals(
             axes.plot(np.full(beyond.sum(), np.exp(edge)), y[beyond], arrow, **style)
 
 
+def grouped_risks(comparison: Comparison) -> tuple[np.ndarray, RiskGroups]:
+    """Return the reported model's risk for each row, and the groups that those form."""
+    sample = comparison.sample
+    risk = comparison.estimates[comparison.reported].fit.predict(sample.X, offset=sample.offset)
+    return risk, risk_groups(risk, sample.y, subjects_per_row(sample))
+
+
 def calibration_plot(comparison: Comparison, width: float = WIDTH) -> Figure:
     """Plot observed against predicted risk in groups, above the spread of the predicted risks."""
-    sample, weights = comparison.sample, subjects_per_row(comparison.sample)
-    risk = comparison.estimates[comparison.reported].fit.predict(sample.X, offset=sample.offset)
-    groups, hue = risk_groups(risk, sample.y, weights), colour(_key(comparison.reported))
+    risk, groups = grouped_risks(comparison)
+    weights, hue = subjects_per_row(comparison.sample), colour(_key(comparison.reported))
     figure, (axes, below) = plt.subplots(2, figsize=(width, 4.0), height_ratios=(5, 1), sharex=True)
     axes.axline((0, 0), slope=1, color=MUTED, linewidth=0.8, linestyle=(0, (3, 2)))
     axes.vlines(groups.predicted, groups.low, groups.high, color=hue, linewidth=1.3)
@@ -142,7 +148,7 @@ def tuning_curves(comparison: Comparison, width: float = WIDTH) -> Figure:
     """Plot four tuning criteria against λ, with each one's choice and the fixed priors."""
     path = comparison.data.path
     figure, panels = plt.subplots(2, 2, figsize=(width, 4.2), sharex=True)
-    for axes, (name, title) in zip(panels.flat, _CRITERIA.items(), strict=True):
+    for axes, (name, title) in zip(panels.flat, CRITERIA.items(), strict=True):
         curve, chosen = path.criterion(name), path.fit(name).penalty
         axes.plot(path.penalties, curve, color=colour(name))
         best = curve[np.searchsorted(path.penalties, chosen)]
@@ -175,9 +181,13 @@ def _penalty_axis(axes: Axes) -> None:
         )  # fmt: skip
 
 
+def first_tuned(stability: Stability) -> str:
+    return next(method for method in stability.refits if declared(method).tuned)
+
+
 def penalty_spread(comparison: Comparison, stability: Stability, width: float = WIDTH) -> Figure:
     """Plot the λ that tuning chose in the bootstrap samples."""
-    method = next(method for method in stability.refits if declared(method).tuned)
+    method = first_tuned(stability)
     figure, axes = plt.subplots(figsize=(width, 2.4))
     edges = np.logspace(-6.1, 2.1, 42)
     chosen = stability.refits[method].penalties
