@@ -17,7 +17,8 @@ def content(text):
 
 def shown_rows(table):
     """A screen reader's text has the repeated labels, and says which values are published."""
-    return [row.get_text(" ").replace("published: ", "") for row in table.select("tbody tr")]
+    rows = table.select("tbody tr")
+    return [" ".join(text for text in row.strings if text != "published: ") for row in rows]
 
 
 def shown_headings(table):

@@ -38,13 +38,13 @@ def forest(comparison: Comparison, slopes: list[int], logs: dict[str, np.ndarray
 
 def calibration(groups: RiskGroups) -> str:
     ends = {"lowest group": 0, "highest": -1} if len(groups.subjects) > 1 else {"one group": 0}
-    pairs = listing(
-        f"{groups.observed[at]:.1%} against {groups.predicted[at]:.1%} in the {name}"
+    pairs = ", and ".join(
+        f"{groups.observed[at]:.1%} against a predicted {groups.predicted[at]:.1%} in the {name}"
         for name, at in ends.items()
     )
     inside = (groups.low <= groups.predicted) & (groups.predicted <= groups.high)
     return (
-        f"The observed and the predicted risk are {pairs}. The interval holds the prediction in "
+        f"The observed risk is {pairs}. The interval holds the prediction in "
         f"{inside.sum()} of {counted(len(inside), 'group')}."
     )
 
