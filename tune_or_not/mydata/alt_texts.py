@@ -19,11 +19,12 @@ def forest(comparison: Comparison, slopes: list[int], logs: dict[str, np.ndarray
     terms = [comparison.terms[at] for at in slopes]
     if len(terms) == 1 and len(logs) > 1:
         estimates, lower, upper = np.concatenate(list(logs.values())).T
+        with_interval = int((~np.isnan(lower)).sum())
         unit = "" if terms[0].is_binary else " per SD"
         return (
             f"The odds ratio{unit} for {in_words(terms)} runs from "
             f"{ratio_range(estimates.min(), estimates.max())}. Its interval excludes 1 under "
-            f"{((lower > 0) | (upper < 0)).sum()} of the {len(logs)} methods."
+            f"{((lower > 0) | (upper < 0)).sum()} of {counted(with_interval, 'method')}."
         )
     estimates, lower, upper = logs[comparison.reported].T
     by = f"By {recommendation.title(comparison)}"

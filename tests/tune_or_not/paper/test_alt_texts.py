@@ -87,7 +87,7 @@ def test_a_forest_of_one_slope_gives_its_range_over_methods(tmp_path):
     ml, firth = 73 / 27, 73.5 / 27.5  # the unexposed have even odds
     assert forest(tmp_path, {"harm": 1}, method="firth", others=("ml",)) == (
         f"The odds ratio for harm runs from {firth:.2f} to {ml:.2f}. Its interval excludes 1 under "
-        "2 of the 2 methods."
+        "2 of 2 methods."
     )
 
 
