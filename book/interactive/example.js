@@ -3,7 +3,7 @@
 (() => {
   "use strict";
 
-  const { OPTIONS, button, cssColour, layout, make, tint } = interactive;
+  const { button, make, tint } = interactive;
 
   const GROUPS = ["Unexposed", "Exposed"];
   const OUTCOMES = ["No event", "Event"];
@@ -120,24 +120,30 @@
   }
 
   // The deviance over the grid, with the choices of the two rules that minimise it.
-  function drawCurve(chart, { study: { penalties }, methods }, found) {
-    const colour = (name) => tint(methods.find((method) => method.name === name).colour);
-    const mark = (name, marker) => {
-      const at = penalties.indexOf(found.methods[name]?.penalty);
-      if (at < 0) return [];
-      const point = { x: [penalties[at]], y: [found.criteria.D[at]] };
-      return [{ ...point, name: `${name}'s choice`, mode: "markers", marker, cliponaxis: false }];
-    };
-    const traces = !found ? [] : [
-      { x: penalties, y: found.criteria.D, mode: "lines", line: { color: colour("D"), width: 2, simplify: false }, showlegend: false },
-      ...mark("D", { color: cssColour("--ink"), size: 9 }),
-      ...mark("D-floor", { color: colour("D-floor"), size: 16, symbol: "circle-open", line: { width: 2 } }),
+  function devianceChart({ study: { penalties }, methods }) {
+    const rules = [
+      { name: "D", className: "choice", radius: 4.5 },
+      { name: "D-floor", className: "floored", radius: 8 },
     ];
-    const range = [penalties[0] / 2, penalties.at(-1) * 2].map(Math.log10);
-    const xaxis = { title: { text: "Penalty λ" }, type: "log", exponentformat: "power", range, nticks: 6 };
-    const yaxis = { title: { text: "Leave-one-out deviance" }, showticklabels: Boolean(found), exponentformat: "none" };
-    const legend = { orientation: "h", y: 1.02, yanchor: "bottom", itemclick: false, itemdoubleclick: false };
-    Plotly.react(chart, traces, layout(xaxis, yaxis, { hovermode: false, showlegend: true, legend }), OPTIONS);
+    const keys = rules.map(({ name, className }) => make("span", { className }, name));
+    const plot = make("div", { className: "plot" });
+    const chart = make(
+      "div",
+      { className: "curve", role: "img", ariaLabel: "The leave-one-out deviance against the penalty" },
+      make("div", { className: "heading" }, make("span", {}, "Leave-one-out deviance"), ...keys),
+      plot,
+      make("div", { className: "across" }, "Penalty λ"),
+    );
+
+    function fill(found) {
+      if (!found) return plot.replaceChildren();
+      chart.style.setProperty("--line", tint(methods.find(({ name }) => name === "D").colour));
+      const marks = rules
+        .filter(({ name }) => found.methods[name])
+        .map((rule) => ({ ...rule, at: penalties.indexOf(found.methods[rule.name].penalty) }));
+      logCurve(plot, { x: penalties, y: found.criteria.D, marks, writeX: rounded });
+    }
+    return [chart, fill];
   }
 
   function exampleView(root, data) {
@@ -149,8 +155,7 @@
       }),
     );
     const status = make("p", { className: "verdict", role: "status" });
-    const ariaLabel = "The leave-one-out deviance against the penalty. Its minimum is D's choice.";
-    const chart = make("div", { className: "chart", role: "img", ariaLabel });
+    const [chart, fillChart] = devianceChart(data);
     const [estimates, fillEstimates] = estimatesTable(data.methods);
     const entry = make("div", { className: "entry" }, counts, make("div", { className: "presets" }, ...presets), status);
     root.append(
@@ -172,7 +177,7 @@
       status.classList.toggle("fault", Boolean(fault));
       status.replaceChildren(...(fault ? [fault] : verdict(found.methods)));
       fillEstimates(found?.methods);
-      drawCurve(chart, data, found);
+      fillChart(found);
     };
   }
 

@@ -40,7 +40,15 @@ def enter(page, counts):
 
 
 def curve(page):
-    return page.locator("#explore-example .chart").evaluate("chart => chart.data[0]?.y")
+    """Read the drawn curve off its vertical axis."""
+    points, ticks = page.locator("#explore-example .plot").evaluate(
+        """plot => [
+            [...plot.querySelector("polyline").points].map(point => point.y),
+            [...plot.querySelectorAll(".y")]
+                .map(tick => [tick.getAttribute("y"), tick.textContent].map(parseFloat)),
+        ]"""
+    )
+    return np.polyval(np.polyfit(*np.transpose(ticks), 1), points)
 
 
 def expect_table(page, counts):
@@ -52,10 +60,12 @@ def expect_table(page, counts):
     ]
     expect(page.locator("#explore-example .estimate")).to_have_text(estimates)
     assert entered(page) == list(map(str, counts))
-    np.testing.assert_allclose(curve(page), analysis.ridge_path(X, y).criterion("D"))
+    deviance = analysis.ridge_path(X, y).criterion("D")
+    np.testing.assert_allclose(curve(page), deviance, rtol=1e-6)  # SVG has single precision
 
 
 def test_the_estimates_follow_the_counts_and_survive_back_and_reload(page, site):
+    page.emulate_media(reduced_motion="reduce")
     page.goto(f"{site}/example.html")
     status = page.locator("#explore-example").get_by_role("status")
     expect_table(page, example.COUNTS[1])
@@ -71,21 +81,21 @@ def test_the_estimates_follow_the_counts_and_survive_back_and_reload(page, site)
     box(page, BOXES[-1]).press("ArrowUp")
     expect_table(page, (19, 8, 7, 10))
     expect(status).not_to_contain_text("grid")
-    page.goto(f"{site}/references.html")
+    page.goto(f"{site}/_static/favicon.svg")
     for move in (page.go_back, page.reload):
         move()
         expect_table(page, (19, 8, 7, 10))
 
 
 def test_bad_counts_get_a_message_and_leave_no_numbers(page, site):
+    page.emulate_media(reduced_motion="reduce")
     page.goto(f"{site}/example.html")
     view = page.locator("#explore-example")
     for entries, message in BAD_ENTRIES.items():
         enter(page, entries)
         expect(view.get_by_role("status")).to_contain_text(message)
         assert set(view.locator("tbody .number").all_text_contents()) == {"–"}
-        assert curve(page) is None
-        expect(view.locator(".dot:visible")).to_have_count(0)
+        expect(view.locator(".dot:visible, svg")).to_have_count(0)
     page.get_by_role("button", name="Data set 1").click()
     expect_table(page, example.COUNTS[1])
 

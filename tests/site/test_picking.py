@@ -31,6 +31,7 @@ def in_full_colour(picture):
 
 
 def test_a_picked_method_stands_out_in_every_panel_and_stays_in_the_address(page, site):
+    page.emulate_media(reduced_motion="reduce")  # smooth scrolling is costly
     page.goto(f"{site}/coefficients.html?figure-4=unknown")
     figure = page.locator("#figure-4")
     picture = figure.locator("img")
@@ -43,7 +44,7 @@ def test_a_picked_method_stands_out_in_every_panel_and_stays_in_the_address(page
     page.keyboard.press("ArrowRight")
     assert page.url.endswith("?figure-4=IP#figure-4")
     assert picture.get_attribute("alt").startswith("Picked out: IP. ")
-    page.goto(f"{site}/references.html")
+    page.goto(f"{site}/_static/favicon.svg")
     page.go_back()
     expect(figure.get_by_role("radio", name="IP")).to_be_checked()
     assert in_full_colour(picture) == [{"IP"}] * 2
@@ -61,7 +62,7 @@ def test_a_tap_picks_in_the_enlarged_view_from_disk_in_the_dark(browser, book, s
         return ((green > red + 0.3) & (green > blue + 0.05)).sum()
 
     phone = {"viewport": {"width": 390, "height": 800}, "has_touch": True}
-    with browser.new_page(color_scheme="dark", **phone) as tab:
+    with browser.new_page(color_scheme="dark", reduced_motion="reduce", **phone) as tab:
         tab.goto((book / "html" / "predictions.html").as_uri() + "?figure-5=WP")
         figure, dialog = tab.locator("#figure-5"), tab.get_by_role("dialog")
         figure.locator("a.picture").tap()
