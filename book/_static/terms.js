@@ -87,6 +87,7 @@ document.addEventListener("readystatechange", () => {
     link.href = address(entry);
     [owner, described] = [mark, target];
     described.setAttribute("aria-describedby", tip.id);
+    (mark.closest("dialog") ?? document.body).append(tip); // an open dialog covers the page
     tip.hidden = false;
     tip.classList.toggle("of-control", !mark.matches(IN_TEXT));
     place();

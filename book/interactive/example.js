@@ -11,8 +11,8 @@
   const NOTHING = "–";
   const NOTE = `Your browser computes these. “Smallest” and “largest” mark the ends of the grid, and a triangle
     lies beyond the scale. RCV50 and RCV95 are left out, since their folds are random, and so are the oracles,
-    which need the truth. Where a criterion is flat to seven digits, as it can be with thousands of people, the
-    package may stop at another, equally good λ.`;
+    which need the truth. Where a criterion is flat to seven digits, as it can be in a large table, the
+    package may stop at another, equally good λ, and so give another estimate.`;
 
   const signed = (text) => text.replace("-", Number(text) === 0 ? "" : "−");
   const raised = (power) => [...String(power)].map((sign) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[sign] ?? "⁻").join("");
@@ -66,7 +66,7 @@
 
   // A method's row of the table, and a function that puts a fit in it: null if the grid allows none.
   function methodRow({ name, colour }) {
-    const label = make("span", {}, name);
+    const label = make("abbr", { tabIndex: 0 }, name);
     label.dataset.term = name;
     const cell = (className) => make("td", { className: `number ${className}` });
     const [penalty, estimate, ratio] = ["penalty", "estimate", "odds"].map(cell);

@@ -1,6 +1,7 @@
 """The illustrative example's editable table, as a reader uses it."""
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 import analysis
@@ -87,23 +88,28 @@ def test_the_estimates_follow_the_counts_and_survive_back_and_reload(page, site)
         expect_table(page, (19, 8, 7, 10))
 
 
-def test_bad_counts_get_a_message_and_leave_no_numbers(page, site):
-    page.emulate_media(reduced_motion="reduce")
-    page.goto(f"{site}/example.html")
-    view = page.locator("#explore-example")
+@pytest.fixture(scope="module")
+def phone(browser, book):
+    """A shared address, opened from disk on a phone in dark mode."""
+    size = {"width": 390, "height": 800}
+    with browser.new_page(viewport=size, color_scheme="dark", reduced_motion="reduce") as tab:
+        address = (book / "html" / "example.html").as_uri()
+        tab.goto(f"{address}?x0y0=20&x0y1=0&x1y0=71&x1y1=6#explore-example")
+        expect_table(tab, (20, 0, 71, 6))
+        expect(box(tab, BOXES[0])).to_be_in_viewport()
+        yield tab
+
+
+def test_axe_finds_nothing_serious_in_dark_mode(phone, serious_faults):
+    assert serious_faults(phone) == []
+
+
+def test_bad_counts_get_a_message_and_leave_no_numbers(phone):
+    view = phone.locator("#explore-example")
     for entries, message in BAD_ENTRIES.items():
-        enter(page, entries)
-        expect(view.get_by_role("status")).to_contain_text(message)
+        enter(phone, entries)
+        expect(view.locator("[role=status]")).to_contain_text(message)
         assert set(view.locator("tbody .number").all_text_contents()) == {"–"}
         expect(view.locator(".dot:visible, svg")).to_have_count(0)
-    page.get_by_role("button", name="Data set 1").click()
-    expect_table(page, example.COUNTS[1])
-
-
-def test_a_shared_address_opens_from_disk_on_a_dark_phone(browser, book, serious_faults):
-    with browser.new_page(viewport={"width": 390, "height": 800}, color_scheme="dark") as tab:
-        address = (book / "html" / "example.html").as_uri()
-        tab.goto(f"{address}?x0y0=30&x0y1=4&x1y0=0&x1y1=6#explore-example")
-        expect_table(tab, (30, 4, 0, 6))
-        expect(box(tab, BOXES[0])).to_be_in_viewport()
-        assert serious_faults(tab) == []
+    view.get_by_role("button", name="Data set 1").click()
+    expect_table(phone, example.COUNTS[1])

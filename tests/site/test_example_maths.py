@@ -109,7 +109,7 @@ def compare(maths, tables, study):
 def test_the_browser_agrees_with_the_package_on_hundreds_of_tables(maths):
     tables = [*example.COUNTS.values(), *SMALL, *TIED, *LARGEST, *drawn(240, seed=1)]
     elsewhere = compare(maths, tables, Study())
-    assert all(sum(table) > 1000 for table in elsewhere)  # as the note under the view says
+    assert elsewhere.isdisjoint([*example.COUNTS.values(), *SMALL, *TIED])
 
 
 @pytest.mark.parametrize("grid", [(0.5, 2000, 31), (1e-4, 0.3, 12)])

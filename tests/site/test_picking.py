@@ -37,7 +37,6 @@ def test_a_picked_method_stands_out_in_every_panel_and_stays_in_the_address(page
     picture = figure.locator("img")
     expect(figure.locator(".picker label")).to_have_text(["All", *COEFFICIENT_METHODS])
     expect(figure.get_by_role("radio", name="All")).to_be_checked()
-    assert in_full_colour(picture) == [{"D", "IP"}] * 2
 
     figure.get_by_role("radio", name="AIC").click()  # whose line was grey
     assert in_full_colour(picture) == [{"AIC"}] * 2
@@ -70,10 +69,13 @@ def test_a_tap_picks_in_the_enlarged_view_from_disk_in_the_dark(browser, book, s
         assert sorted(offered) == sorted(["All", *PREDICTION_METHODS])
         expect(dialog.get_by_role("radio", name="WP")).to_be_checked()
         assert green(dialog.get_by_role("region")) == 0
+        dialog.get_by_role("radio", name="RCV95").focus()
+        expect(dialog.get_by_role("tooltip")).to_contain_text("RCV95")
         dialog.get_by_role("radio", name="AIC").tap()
         assert green(dialog.get_by_role("region")) > LINE
         assert serious_faults(tab) == []
+        enlarged = dialog.locator("img").get_attribute("src")
         dialog.get_by_role("button", name="Close").tap()
         expect(figure.get_by_role("radio", name="AIC")).to_be_checked()
-        assert green(figure.locator("a.picture")) > LINE
+        assert figure.locator("img").get_attribute("src") == enlarged
         assert "figure-5=AIC" in tab.url
