@@ -11,7 +11,7 @@ from analysis.study import PaperPopulation, Results, population
 from analysis.study.scenario import FACTORS
 from tune_or_not.paper import selection
 from tune_or_not.paper.labels import COEFFICIENT_METHODS, NO_METHOD, PREDICTION_METHODS, SYMBOLS
-from tune_or_not.paper.prose import key, number
+from tune_or_not.paper.prose import number
 from tune_or_not.paper.published import KEYS, printed_cells
 from tune_or_not.paper.rerun import has_papers_settings
 
@@ -68,7 +68,7 @@ def supplementary(results: Results, pair: int) -> Iterator[dict]:
     is_rare = cells.event_rate <= 0.1
     for place, part in enumerate((cells[is_rare], cells[~is_rare]), start=2 * pair + 1):
         rates = ", ".join(f"{rate:g}" for rate in part.event_rate.unique())
-        caption = f"{layout.title}, for E(Y) = {rates}. {key(layout.methods)}"
+        caption = f"{layout.title}, for E(Y) = {rates}."
         table = {"number": f"S{place}", "download": part, "holds": _UNROUNDED}
         if part.empty:
             note = pd.DataFrame({"Note": ["The study has no results for this table."]})
