@@ -19,7 +19,7 @@ from tune_or_not.paper import explorer, labels, prose, published, theme
 
 results = load_results(Study([Scenario(0.25, 2, 100)], replicates=50), "new", workers=1)
 cells = explorer.beside_published(results.summary(), published.load_published())
-view = explorer.results_view(cells)
+(view,) = explorer.results_view(cells)["studies"]
 print(json.dumps({
     "penalty": fit_ridge([[1], [2], [3], [4]], [1, 0, 1, 1], "toy").penalty,
     "extra": float((results.values("penalty", "TOY") - results.values("events", "D")).std()),

@@ -8,6 +8,10 @@ const interactive = (() => {
 
   const views = {};
   const OPTIONS = { displayModeBar: false, responsive: true };
+  // Lengths are in pixels, and `letters` fit on a line.
+  const PICTURE = { width: 900, margin: { l: 100, r: 40, b: 70 }, line: 19, letters: 115 };
+  const LUMA = [0.2126, 0.7152, 0.0722]; // of red, green and blue
+  const DARKEST = 140; // luma on a dark page, of 255
 
   function make(tag, properties = {}, ...children) {
     const element = Object.assign(document.createElement(tag), properties);
@@ -31,46 +35,93 @@ const interactive = (() => {
     make("a", { href: `data:text/csv;charset=utf-8,${encodeURIComponent(text)}`, download: name }).click();
   }
 
-  function savePicture(chart, filename) {
-    const layout = { ...chart.layout, paper_bgcolor: cssColour("--paper") };
-    Plotly.downloadImage({ data: chart.data, layout }, { filename, format: "png", width: 800, height: 450, scale: 2 });
+  // A picture travels without its page, so it has a `heading` and lines of `text` above the chart.
+  function savePicture(chart, filename, heading = "", text = []) {
+    const wrap = (line) => line.match(new RegExp(`\\S.{0,${PICTURE.letters}}(?=\\s|$)`, "g")) ?? [];
+    const lines = [`<b>${heading}</b>`, ...text.flatMap(wrap)];
+    const room = (lines.length + 1) * PICTURE.line;
+    const height = chart.clientHeight + room;
+    const place = { x: 0.015, xanchor: "left", y: 1 - PICTURE.line / height, yanchor: "top" };
+    const layout = {
+      ...structuredClone(chart.layout),
+      title: { text: lines.join("<br>"), font: { size: 14 }, ...place },
+      legend: { ...chart.layout.legend, orientation: "v", x: 1.02, y: 1, yanchor: "top" },
+      margin: { ...PICTURE.margin, t: room },
+      paper_bgcolor: cssColour("--paper"),
+    };
+    const size = { width: PICTURE.width, height, scale: 2 };
+    Plotly.downloadImage({ data: chart.data, layout }, { filename, format: "png", ...size });
   }
 
-  // The address holds the state of a view. Left to itself, a browser would restore the controls
-  // after Back, but not the chart.
+  // Set a control as the address asks. Return false if it offers no such value.
+  function restore(control) {
+    const value = new URLSearchParams(location.search).get(control.name);
+    if (value === null) return true;
+    const before = control.value;
+    control.value = value;
+    if (control.value === value) return true;
+    control.value = before;
+    return false;
+  }
+
+  // The address holds the state of a view, whose controls may change as it is used. Left to
+  // itself, a browser would restore the controls after Back, but not the chart.
   function keepInAddress(root) {
-    const menus = [...root.querySelectorAll("select, input[type=range], input[type=number]")];
-    const boxes = [...root.querySelectorAll("input[type=checkbox]")];
+    const menus = () => [...root.querySelectorAll("select, input[type=range], input[type=number]")];
+    const boxes = () => [...root.querySelectorAll("input[type=checkbox]")];
     const given = new URLSearchParams(location.search);
-    for (const control of [...menus, ...boxes]) control.autocomplete = "off";
-    for (const control of menus) {
-      const value = given.get(control.name);
-      const offered = control.options ? [...control.options].some((option) => option.value === value) : value;
-      if (offered) control.value = value;
+    for (const control of [...menus(), ...boxes()]) control.autocomplete = "off";
+    const refused = menus()
+      .filter((control) => !restore(control))
+      .map(({ name }) => `${name} = ${given.get(name)}`);
+    if (given.has("methods") && boxes().length) {
+      const asked = given.get("methods").split(",");
+      for (const box of boxes()) box.checked = asked.includes(box.value);
+      const unknown = asked.filter((name) => name && !boxes().some((box) => box.value === name));
+      refused.push(...unknown.map((name) => `the method ${name}`));
     }
-    if (given.has("methods")) {
-      for (const box of boxes) box.checked = given.get("methods").split(",").includes(box.value);
-    }
+    const notice = `The address asks for what this view does not have, and that is ignored: ${refused.join("; ")}.`;
+    const warning = make("p", { className: "notice refused" }, notice);
+    if (refused.length) root.prepend(warning);
+
+    let written = menus();
     root.addEventListener("input", () => {
       const address = new URL(location);
-      for (const control of menus) address.searchParams.set(control.name, control.value);
-      const ticked = boxes.filter((box) => box.checked).map((box) => box.value);
-      if (boxes.length) address.searchParams.set("methods", ticked.join(","));
+      for (const control of written) address.searchParams.delete(control.name);
+      written = menus();
+      for (const control of written) address.searchParams.set(control.name, control.value);
+      const ticked = boxes().filter((box) => box.checked);
+      if (boxes().length) address.searchParams.set("methods", ticked.map((box) => box.value).join(","));
       history.replaceState(history.state, "", address);
+      warning.remove();
     });
   }
 
+  // Tell a view that a script has changed one of its controls.
+  const changed = (control) => control.dispatchEvent(new Event("input", { bubbles: true }));
+
+  // Let an element explain itself on hover or focus, as a method or a measure of the glossary.
+  function explained(element, term) {
+    if (term) element.dataset.term = term;
+    else delete element.dataset.term;
+    return element;
+  }
+
   function show(value, digits = 3) {
-    return value === null ? "–" : value.toPrecision(digits).replace(/^-/, "−");
+    if (value === null) return "–";
+    const text = value.toPrecision(digits);
+    return (text.includes("e+") ? String(Number(text)) : text).replace(/^-/, "−");
   }
 
   const cssColour = (name) => getComputedStyle(document.documentElement).getPropertyValue(name);
 
-  // On a dark page colours are mixed with white, so that black and navy stay visible.
+  // On a dark page dark colours are mixed with white, no more than it takes to see them.
   function tint(hex) {
     if (document.documentElement.dataset.theme !== "dark") return hex;
     const parts = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
-    return `rgb(${parts.map((part) => Math.round(part + 0.45 * (255 - part)))})`;
+    const luma = parts.reduce((sum, part, i) => sum + LUMA[i] * part, 0);
+    const white = Math.max(0, (DARKEST - luma) / (255 - luma));
+    return `rgb(${parts.map((part) => Math.round(part + white * (255 - part)))})`;
   }
 
   function layout(xaxis, yaxis, more) {
@@ -99,5 +150,9 @@ const interactive = (() => {
     }
   });
 
-  return { OPTIONS, button, cssColour, layout, make, menu, saveCsv, savePicture, show, tint, views };
+  return {
+    ...{ OPTIONS, views },
+    ...{ button, changed, explained, make, menu, restore },
+    ...{ cssColour, layout, saveCsv, savePicture, show, tint },
+  };
 })();

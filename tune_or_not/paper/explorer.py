@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -13,15 +13,19 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from analysis import penalty_to_prior, ridge_path
-from analysis.methods import registry
 from analysis.study import Study
 from analysis.study.example import COUNTS, example_data
-from analysis.study.settings import changed_settings
 from tune_or_not.paper.display import ONLINE
-from tune_or_not.paper.labels import FACTORS, MEASURES, NO_METHOD
+from tune_or_not.paper.explorer_data import finite, pack
+from tune_or_not.paper.explorer_studies import Offer, main_study
+from tune_or_not.paper.labels import FACTORS, MEASURES, NO_METHOD, fixed_penalties, grid_edges
 from tune_or_not.paper.theme import INK, WIDTH, colour, marker
 
-_TICKED = (NO_METHOD, "D", "RCV95", "IP", "WP", "FC", "FLIC")  # when the page opens
+STILL_MEASURES = ("rmse_beta1", "rmse_prediction", "slope_median", "c_index_mean")
+_ROUND_STEPS = (1, 1.25, 1.6, 2, 2.5, 3.2, 4, 5, 6.3, 8)  # about evenly spaced in log λ
+_FLAT = 0.02  # up to this λ, the prior allows odds ratios of a million
+_RIGID = 1000  # and from this one, hardly any but 1
+_TOO_CLOSE = 0.05  # a round stop gives way to an exact one
 
 
 def beside_published(summary: pd.DataFrame, published: pd.DataFrame) -> pd.DataFrame:
@@ -32,85 +36,68 @@ def beside_published(summary: pd.DataFrame, published: pd.DataFrame) -> pd.DataF
     return ours.merge(theirs, on=keys, how="left", validate="one_to_one")
 
 
-def results_view(cells: pd.DataFrame, study: Study | None = None) -> dict[str, Any]:
-    """Pack `beside_published` for the browser: (value, mcse, published) for each scenario."""
-    scenarios = pd.MultiIndex.from_frame(cells[list(FACTORS)].drop_duplicates())
-    series: dict[str, dict[str, Any]] = {}
-    places = scenarios.get_indexer(pd.MultiIndex.from_frame(cells[list(FACTORS)]))
-    numbers = cells[["value", "mcse", "published"]].to_numpy(float).tolist()
-    for measure, method, at, row in zip(cells.measure, cells.method, places, numbers, strict=True):
-        by_method = series.setdefault(measure, {})
-        by_method.setdefault(method, [[None] * len(row)] * len(scenarios))[at] = _finite(row)
-    order = [name for name in MEASURES if name in series] + sorted(set(series) - set(MEASURES))
-    return {
-        "view": "results",
-        "factors": list(FACTORS.items()),
-        "scenarios": scenarios.to_frame().to_numpy(float).tolist(),
-        "measures": [(name, _title(name)) for name in order],
-        "methods": [
-            _method(label, study or Study()) for label in _in_order(cells["method"].unique())
-        ],
-        "series": series,
-    }
-
-
-def _in_order(labels: Iterable[str]) -> list[str]:
-    """Return the labels in the registry's order, followed by any that it does not know."""
-    present = list(labels)
-    known = [label for label in (NO_METHOD, *registry.methods()) if label in present]
-    return list(dict.fromkeys([*known, *present]))
-
-
-def _description(label: str, study: Study) -> str:
-    """The full description may name the paper's folds and repeats, which a study can change."""
-    if (declared := registry.methods().get(label)) is None:
-        return ""
-    is_changed = changed_settings(study).keys() & declared.uses
-    return declared.description if is_changed else declared.in_full or declared.description
-
-
-def _method(label: str, study: Study) -> dict[str, Any]:
-    return {
-        "name": label,
-        "title": "All data sets" if label == NO_METHOD else label,
-        "description": _description(label, study),
-        "colour": INK if label == NO_METHOD else colour(label),
-        "checked": label in _TICKED or label in study.methods,
-    }
+def results_view(
+    cells: pd.DataFrame, study: Study | None = None, others: Iterable[Offer] = ()
+) -> dict[str, Any]:
+    """Pack `beside_published` for the browser, followed by any other studies."""
+    offers = (main_study(cells, study), *others)
+    return {"view": "results", "studies": [pack(offer) for offer in offers]}
 
 
 def penalty_view(study: Study | None = None) -> dict[str, Any]:
-    """Return the estimate and leave-one-out deviance along the grid for both example data sets."""
+    """Return the estimate and leave-one-out deviance along λ for both example data sets.
+
+    The curves pass through the grid and the slider's `stops`. D chooses from the grid alone.
+    """
     study = study or Study()
-    paths = [ridge_path(*example_data(number), study.penalties) for number in COUNTS]
-    limits = [penalty_to_prior(penalty)[1] for penalty in paths[0].penalties]
+    sets, fixed = [example_data(number) for number in COUNTS], fixed_penalties(study)
+    chosen = [float(ridge_path(*data, study.penalties).fit("D").penalty) for data in sets]
+    stops = slider_stops([*grid_edges(study), *fixed.values(), *chosen])
+    penalties = np.union1d(study.penalties, stops).tolist()
+    paths = [ridge_path(*data, penalties) for data in sets]
+    limits = finite(penalty_to_prior(penalty)[1] for penalty in stops)
     return {
         "view": "penalty",
-        "penalties": paths[0].penalties.tolist(),
-        "prior": study.prior_penalty,
-        "priorLimits": _finite(limits),
-        "colours": {"D": colour("D"), "IP": colour("IP")},
+        "penalties": penalties,
+        "stops": [
+            {"at": penalties.index(stop), "limit": limit if stop > _FLAT else None}
+            for stop, limit in zip(stops, limits, strict=True)
+        ],
+        "fixed": {label: stops.index(penalty) for label, penalty in fixed.items()},
+        "colours": {label: colour(label) for label in ("D", *fixed)},
         "sets": [
-            {"estimate": np.ravel(path.coef).tolist(), "deviance": path.criterion("D").tolist()}
-            for path in paths
+            {
+                "estimate": np.ravel(path.coef).tolist(),
+                "deviance": path.criterion("D").tolist(),
+                "chosen": stops.index(choice),
+            }
+            for path, choice in zip(paths, chosen, strict=True)
         ],
     }
 
 
-def _title(measure: str) -> str:
-    """Name a measure, or a variant of one.
+def slider_stops(exact: Sequence[float]) -> list[float]:
+    """Return these penalties with round ones between: ten a decade where the prior changes.
 
-    >>> _title("rmse_beta1_minus_ip")
-    'RMSE of β₁, minus IP'
+    >>> slider_stops([1e-4, 0.04, 0.051])
+    [0.0001, 0.001, 0.01, 0.025, 0.032, 0.04, 0.051]
     """
-    base = max(filter(measure.startswith, MEASURES), key=len, default="")
-    words = measure.removeprefix(base).replace("_", " ").split()
-    variant = " ".join(word.upper() if word in ("d", "ip") else word for word in words)
-    return ", ".join(filter(None, (MEASURES.get(base), variant)))
+    low, high = min(exact), max(exact)
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)))
+    steps = ((step, float(f"{step}e{power}")) for power in powers for step in _ROUND_STEPS)
+    between = [
+        penalty
+        for step, penalty in steps
+        if low < penalty < high
+        and (step == 1 or _FLAT < penalty < _RIGID)
+        and not any(math.isclose(penalty, other, rel_tol=_TOO_CLOSE) for other in exact)
+    ]
+    return sorted({*exact, *between})
 
 
-def _finite(values: Any) -> list[float | None]:
-    return [float(f"{value:.6g}") if math.isfinite(value) else None for value in values]
+def at_stop(view: dict[str, Any], stop: int, curve: Sequence[float] | None = None) -> float:
+    """Return the λ of a stop of `penalty_view`, or a curve's value there."""
+    return (curve or view["penalties"])[view["stops"][stop]["at"]]
 
 
 def show_view(view: dict[str, Any]) -> None:
@@ -131,8 +118,7 @@ def plot_scenario(cells: pd.DataFrame, only_published: bool = True) -> Figure:
     With `only_published`, a measure that the paper has is drawn for the paper's methods alone.
     """
     figure, axes = plt.subplots(2, 2, figsize=(WIDTH, 4.8))
-    measures = ("rmse_beta1", "rmse_prediction", "slope_median", "c_index_mean")
-    for axis, measure in zip(axes.flat, measures, strict=True):
+    for axis, measure in zip(axes.flat, STILL_MEASURES, strict=True):
         rows = cells[cells["measure"] == measure].dropna(subset="value")
         if only_published and rows["published"].notna().any():
             rows = rows.dropna(subset="published")
@@ -157,9 +143,9 @@ def plot_scenario(cells: pd.DataFrame, only_published: bool = True) -> Figure:
 def plot_penalty_view(view: dict[str, Any]) -> Figure:
     """Draw `penalty_view` with a column for each data set, marking D's choice and IP's λ."""
     figure, axes = plt.subplots(2, 2, figsize=(WIDTH, 4.2), sharex=True)
-    penalties, prior = view["penalties"], view["prior"]
+    penalties, prior = view["penalties"], at_stop(view, view["fixed"]["IP"])
     for number, (column, curves) in enumerate(zip(axes.T, view["sets"], strict=True), start=1):
-        chosen = penalties[np.argmin(curves["deviance"])]
+        chosen = at_stop(view, curves["chosen"])
         for axis, curve in zip(column, ("estimate", "deviance"), strict=True):
             axis.semilogx(penalties, curves[curve], color=INK)
             axis.axvline(chosen, color=colour("D"), lw=1, ls="--", label="Chosen by D")

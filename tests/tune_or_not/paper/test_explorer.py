@@ -1,36 +1,95 @@
-import pandas as pd
+import itertools
 
+import numpy as np
+import pandas as pd
+import pytest
+
+from analysis import fit_ridge
 from analysis.methods import registry
-from tune_or_not.paper.explorer import beside_published, results_view
+from analysis.study import Study
+from analysis.study.example import example_data
+from tune_or_not.paper.explorer import (
+    at_stop,
+    beside_published,
+    penalty_view,
+    results_view,
+    slider_stops,
+)
+from tune_or_not.paper.explorer_data import distinct_symbols
+from tune_or_not.paper.theme import colour
+
+OTHER_LEVELS = {"n_predictors": 2, "event_rate": 0.1, "effect": 1.0, "noise": 0}
 
 
 def test_each_scenario_keeps_its_own_values_and_gaps_stay_empty():
     summary = pd.DataFrame(
         {
-            "n": [100, 250, 250],
-            "method": [None, None, "mine"],
-            "measure": ["separation", "separation", "bias"],
-            "value": [0.8, 0.5, float("inf")],
-            "mcse": [0.01, 0.02, 0.03],
+            "n": [100, 250, 250, 100, 100],
+            "method": [None, None, "mine", "mine", "D"],
+            "measure": ["separation", "separation", "bias", "bias", "brier"],
+            "value": [0.8, 0.5, float("inf"), 2, np.nan],
+            "mcse": [0.01, 0.02, 0.03, np.nan, np.nan],
         }
-    ).assign(n_predictors=2, event_rate=0.1, effect=1.0, noise=0)
+    ).assign(**OTHER_LEVELS)
     published = summary.iloc[[1]].assign(value=0.49, method="")
 
-    view = results_view(beside_published(summary, published))
+    (study,) = results_view(beside_published(summary, published))["studies"]
 
-    assert [scenario[0] for scenario in view["scenarios"]] == [100, 250]
-    assert view["series"] == {
-        "separation": {"": [[0.8, 0.01, None], [0.5, 0.02, 0.49]]},
-        "bias": {"mine": [[None, None, None], [None, 0.03, None]]},
+    assert [scenario[0] for scenario in study["scenarios"]] == [100, 250]
+    assert study["series"] == {
+        "separation": {"": {"value": [0.8, 0.5], "mcse": [0.01, 0.02], "published": [None, 0.49]}},
+        "bias": {"mine": {"value": [2, None], "mcse": [None, 0.03]}},
     }
+    assert study["replicates"] is None  # no study was given, so none is claimed
 
 
 def test_methods_take_their_order_and_description_from_the_registry(monkeypatch):
     known = {"TOY": registry.Method("TOY", "a toy", None), "IP": registry.methods()["IP"]}
     monkeypatch.setattr(registry, "methods", lambda: known)
     cells = pd.DataFrame({"method": ["mine", "IP", "TOY"], "measure": "bias", "value": 1.0})
-    cells = cells.assign(
-        n=9, n_predictors=2, event_rate=0.1, effect=1, noise=0, mcse=0, published=0
-    )
-    described = [(m["name"], m["description"]) for m in results_view(cells)["methods"]]
+    (study,) = results_view(cells.assign(n=9, mcse=0, published=0, **OTHER_LEVELS))["studies"]
+    described = [(m["name"], m["description"]) for m in study["methods"]]
     assert described == [("TOY", "a toy"), ("IP", "informative prior"), ("mine", "")]
+    assert {method["group"] for method in study["methods"]} <= set(study["groups"])
+
+
+@pytest.mark.parametrize(("methods", "expected"), [("all", 250), ("BT", 400)])
+def test_a_costly_method_has_its_own_number_of_replicates(methods, expected):
+    cells = pd.DataFrame([{"method": "BT", "measure": "bias", "value": 1.0, "n": 9} | OTHER_LEVELS])
+    (study,) = results_view(cells, Study(replicates=400, methods=methods))["studies"]
+    assert (study["replicates"], study["methods"][0]["replicates"]) == (400, expected)
+
+
+def test_no_two_methods_have_the_same_colour_and_symbol():
+    symbols = distinct_symbols([*Study().labels, "TP", "mine", "yours"])
+    assert len({(colour(label), symbol) for label, symbol in symbols.items()}) == len(symbols)
+    assert (symbols["D"], symbols["WP"]) == ("circle", "square")  # as in the figures
+
+
+def test_the_slider_is_spent_where_the_prior_changes():
+    view = penalty_view()
+    stops = [at_stop(view, stop) for stop in range(len(view["stops"]))]
+    assert {label: stops[stop] for label, stop in view["fixed"].items()} == {"IP": 2, "WP": 0.5}
+    assert [curves["chosen"] for curves in view["sets"]] == [0, len(stops) - 1]
+    assert np.mean([stop["limit"] is None for stop in view["stops"]]) < 1 / 8
+
+
+@pytest.mark.parametrize("grid", [np.geomspace(0.01, 3000, 25), [1e-4, 1e-3], [7.0]])
+def test_the_slider_follows_a_reruns_prior_even_off_its_grid(grid):
+    view = penalty_view(Study(prior_or=(0.4, 2.5), penalties=grid))
+    penalty = at_stop(view, view["fixed"]["IP"])
+    assert penalty == pytest.approx((1.959964 / np.log(2.5)) ** 2)
+    for number, curves in enumerate(view["sets"], start=1):
+        X, y = example_data(number)
+        estimate = at_stop(view, view["fixed"]["IP"], curves["estimate"])
+        assert estimate == pytest.approx(fit_ridge(X, y, penalty=penalty).coef[0], abs=1e-6)
+        assert at_stop(view, curves["chosen"]) == fit_ridge(X, y, "D", penalties=grid).penalty
+
+
+def test_stops_hold_every_exact_penalty_and_leave_no_wide_gap():
+    for exact in 10 ** np.random.default_rng(1).uniform(-10, 10, (200, 4)):
+        stops = slider_stops(exact.tolist())
+        assert set(exact) <= set(stops)
+        assert (stops[0], stops[-1]) == (exact.min(), exact.max())
+        for low, high in itertools.pairwise(stops):
+            assert 1 < high / low < (1.45 if low > 0.025 and high < 1000 else 11.2)

@@ -320,6 +320,9 @@ def test_parts_that_need_other_scenarios_are_missing(foreign, tmp_path):
     assert (explorer.shown["n"], explorer.shown_noise) == (40, "without")
     assert set(explorer.cells.method) == {"", *foreign.labels}
     assert explorer.cells.published.isna().all()
+    errors = results.table("rmse_beta1").sort_index().iloc[0]
+    assert f"{errors.min():#.3g} ({errors.idxmin()})" in explorer.extremes("rmse_beta1")
+    assert explorer.tuned_against_fixed(2).startswith("D has λ = 100 and the estimate 0.06, and IP")
 
 
 NO_FILE = {

@@ -8,8 +8,11 @@ from matplotlib.figure import Figure
 
 from analysis.study import Results, Study
 from tune_or_not.paper import explorer, paper_tables, selection
+from tune_or_not.paper.evidence.studies import Studies
+from tune_or_not.paper.explorer_studies import Offer, beyond_the_paper
 from tune_or_not.paper.gaps import when
 from tune_or_not.paper.labels import COEFFICIENT_METHODS, FACTORS, PREDICTION_METHODS
+from tune_or_not.paper.prose import UNKNOWN, number
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,9 +25,28 @@ class Findings:
     shown: dict[str, Any]  # the levels of the scenario in the still picture
     shown_noise: str  # "with" or "without"
     paths: dict[str, Any] = field(repr=False)
+    beyond: list[Offer] | None = field(repr=False)  # the studies beside the main one
+
+    def extremes(self, measure: str) -> str:
+        """A measure's range in the still picture, such as "from 0.41 (IP) to 5.02 (D)"."""
+        values = self.still[self.still.measure == measure].set_index("method").value.dropna()
+        if values.empty:
+            return UNKNOWN
+        ends = dict.fromkeys((values.idxmin(), values.idxmax()))
+        words = " to ".join(f"{number(values[end], '#.3g')} ({end})" for end in ends)
+        return f"from {words}" if len(ends) > 1 else words
+
+    def tuned_against_fixed(self, data_set: int) -> str:
+        """D's and IP's penalty and estimate in a data set of the example, counted from 1."""
+        curves = self.paths["sets"][data_set - 1]
+        return ", and ".join(
+            f"{label} has λ = {explorer.at_stop(self.paths, stop):.3g} and the estimate "
+            + number(explorer.at_stop(self.paths, stop, curves["estimate"]))
+            for label, stop in (("D", curves["chosen"]), ("IP", self.paths["fixed"]["IP"]))
+        )
 
     def show_results(self) -> None:
-        explorer.show_view(explorer.results_view(self.cells, self.study))
+        explorer.show_view(explorer.results_view(self.cells, self.study, self.beyond or ()))
 
     def show_paths(self) -> None:
         explorer.show_view(self.paths)
@@ -36,8 +58,16 @@ class Findings:
         return explorer.plot_penalty_view(self.paths)
 
 
-def explorer_findings(results: Results) -> Findings:
-    """Return the data of the explorer."""
+def explorer_findings(results: Results | Studies) -> Findings:
+    """Return the data of the explorer.
+
+    Given `Studies` with all the methods, it offers the map and the cohorts too. A rerun with some
+    methods is meant to be quick, and those would take minutes.
+    """
+    beyond = None
+    if isinstance(results, Studies):
+        beyond = beyond_the_paper(results) if "all" in results.study.methods else None
+        results = results.main
     first, *_ = results.scenarios.sort_values(list(FACTORS)).to_dict("records")
     theirs = paper_tables.comparable_cells(results).rename(columns={"published": "value"})
     cells = explorer.beside_published(results.summary(), theirs)
@@ -55,4 +85,5 @@ def explorer_findings(results: Results) -> Findings:
         shown=first,
         shown_noise=selection.with_or_without(first["noise"]),
         paths=explorer.penalty_view(results.study),
+        beyond=beyond,
     )

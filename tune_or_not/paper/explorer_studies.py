@@ -1,0 +1,172 @@
+"""The studies that the explorer offers: what each is called, and its factors and their levels."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+
+from analysis.study import Results, Study
+from analysis.study.cohort_list import COHORTS
+from analysis.study.population import DilutedPopulation
+from analysis.study.side import HOSTILE
+from tune_or_not.paper.chapters.hostile import DESCRIPTIONS
+from tune_or_not.paper.evidence.studies import GROUPS, MAIN, Studies
+from tune_or_not.paper.labels import FACTORS
+from tune_or_not.paper.rerun import Terms
+
+_SOURCES = ("real_data.html#table-b5", "Table B5 gives the cohorts' sources and licences.")
+
+
+@dataclass(frozen=True)
+class Level:
+    value: float | str  # as in the summary
+    words: str
+    about: str = ""
+    role: str = ""  # of a cohort
+    slopes: str = ""  # which of a cohort's predictors β₁ and β₂ belong to
+
+
+@dataclass(frozen=True)
+class Factor:
+    name: str  # a column of the summary
+    title: str
+    levels: list[Level]
+
+
+@dataclass(frozen=True, eq=False)
+class Offer:
+    """A study's summary, with the words for it. The view opens with the first factor's levels."""
+
+    name: str  # in the page's address
+    title: str
+    about: str
+    link: tuple[str, str]  # a page of the site, and the link's text
+    measure: str  # when it is opened
+    factors: list[Factor]
+    cells: pd.DataFrame = field(repr=False)  # may have `published`, and `n` without that factor
+    study: Study | None
+    ticked: tuple[str, ...] = ()  # methods to show at first, beside the usual ones
+
+
+def main_study(cells: pd.DataFrame, study: Study | None) -> Offer:
+    """Offer the book's main study, or a rerun's."""
+    return Offer(
+        name="main",
+        title=Terms.of(study).scenarios.capitalize() if study else MAIN,
+        about="Simulated data sets, for every combination of the levels.",
+        link=("design.html", "See the design."),
+        measure="rmse_beta1",
+        factors=_simulated(cells, FACTORS),
+        cells=cells,
+        study=study,
+        ticked=(*study.methods, *study.own_methods) if study else (),
+    )
+
+
+def beyond_the_paper(studies: Studies) -> list[Offer]:
+    """Offer the map, the settings off it, and the cohorts."""
+    offers = [
+        _map(studies.map),
+        _off_the_map(studies.hostile),
+        _confounded(studies.confounded),
+        _cohorts(
+            studies.known_truth,
+            name="known_truth",
+            title="Cohorts, with a known truth",
+            about="Rows are resampled, and their outcomes drawn anew from the whole cohort's fit.",
+            measure="rmse_coefficients",
+        ),
+        _cohorts(
+            studies.real_outcomes,
+            name="real_outcomes",
+            title="Cohorts, with real outcomes",
+            about="Each fit is judged on the people who were left out of its sample.",
+            measure="brier",
+        ),
+    ]
+    reach = f"Tuning may go up to λ = {Terms.of(studies.map.study).largest_penalty}."
+    return [replace(offer, about=f"{offer.about} {reach}") for offer in offers]
+
+
+def _numeric(
+    cells: pd.DataFrame, name: str, title: str, word: Callable[[Any], str] = "{:,g}".format
+) -> Factor:
+    values = sorted(cells[name].unique().tolist())
+    return Factor(name, title, [Level(value, word(value)) for value in values])
+
+
+def _simulated(cells: pd.DataFrame, names: Iterable[str]) -> list[Factor]:
+    words = {"noise": lambda level: "present" if level else "absent"}
+    return [_numeric(cells, n, FACTORS[n], words.get(n, "{:,g}".format)) for n in names]
+
+
+def _map(results: Results) -> Offer:
+    def with_noise(count: int) -> str:
+        effective = DilutedPopulation.EFFECTIVE
+        return f"{effective} + {count - effective} noise"
+
+    cells = results.summary()
+    size, effect, rate = _simulated(cells, ("n", "effect", "event_rate"))
+    return Offer(
+        name="map",
+        title="The map",
+        about="A wider simulation, from no effect to twice the paper's, with more noise.",
+        link=("priors.html#figure-b3", "Figure B3 shows all of it."),
+        measure="rmse_coefficients",
+        factors=[size, _numeric(cells, "n_predictors", "Predictors", with_noise), effect, rate],
+        cells=cells,
+        study=results.study,
+    )
+
+
+def _off_the_map(results: Results) -> Offer:
+    levels = [Level(name, name, DESCRIPTIONS[name]) for name in HOSTILE]
+    cells = results.summary().merge(results.scenarios.assign(setting=list(HOSTILE)))
+    return Offer(
+        name="hostile",
+        title="Off the map",
+        about="Settings that were chosen because some method fails in them.",
+        link=("priors.html#off-the-map", "See what goes wrong."),
+        measure="rmse_prediction",
+        factors=[Factor("setting", "Setting", levels)],
+        cells=cells.drop(columns="n"),  # the descriptions have it
+        study=results.study,
+    )
+
+
+def _confounded(results: Results) -> Offer:
+    cells = results.summary()
+    return Offer(
+        name="confounded",
+        title="A confounded exposure",
+        about="β₁ belongs to a binary exposure, and the other predictors confound it.",
+        link=("intervals.html", "See which intervals hold."),
+        measure="coverage_beta1",
+        factors=_simulated(cells, ("n", "effect", "n_predictors", "event_rate")),
+        cells=cells,
+        study=results.study,
+    )
+
+
+def _cohorts(results: Results, *, name: str, title: str, about: str, measure: str) -> Offer:
+    samples: Sequence[Any] = results.study.scenarios
+    cells = results.summary().merge(results.scenarios.assign(n=[sample.n for sample in samples]))
+    levels = [_cohort(cohort, role) for role, cohorts in GROUPS.items() for cohort in cohorts]
+    return Offer(
+        name=name,
+        title=title,
+        about=f"{about} AVG was chosen with the development cohorts in view, and not the others.",
+        link=_SOURCES,
+        measure=measure,
+        factors=[_numeric(cells, "events", "Expected events"), Factor("cohort", "Cohort", levels)],
+        cells=cells,
+        study=results.study,
+    )
+
+
+def _cohort(name: str, role: str) -> Level:
+    cohort = COHORTS[name]
+    first, second, *_ = cohort.predictors
+    about = f"{cohort.about} (R's {cohort.package}::{cohort.item})"
+    return Level(name, name, about, role.lower(), f"β₁ is for {first} and β₂ for {second}")
