@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from typing import Any
 
@@ -40,6 +40,7 @@ class Context:
     columns: list[Column]
     delimiter: str | None
     notify: Notify
+    units: dict[str, str] = field(default_factory=dict)  # of the columns read so far, as in 70 kg
 
 
 def typed(column: Column, context: Context, categorical: bool = False) -> pd.Series:
@@ -74,6 +75,7 @@ def _unlabelled(
             f"Read column {column.name!r} as numbers in {unit[0]!r}; --categorical reads it as "
             "categories."
         )
+        context.units[column.name] = unit[0]
         values = _numbers(column, unit[1], context)
     elif numbers and not categorical and not is_yes_no(map(as_text, present)):
         raise not_a_number(column, next(cell for cell in present if not is_number(cell)))

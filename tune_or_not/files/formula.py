@@ -9,7 +9,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
@@ -24,6 +24,26 @@ from tune_or_not.files.table import pick_one
 _QUOTED = r"`[^`]+`"
 _AS_CATEGORY = re.compile(rf"(?<![\w.`])(?:C|factor)\(\s*({_QUOTED}|[\w.]+)\s*\)")
 _CURVE = re.compile(r"\b(bs|ns|cr|cs|cc|poly)\(|\*\*")
+PART = re.compile(r"\)\[(\d+)\]")  # of a curve, in a slope's name such as bs(age, df=3)[2]
+
+
+@dataclass(frozen=True)
+class Factor:
+    """One of the things that a term multiplies, as `text` in the formula.
+
+    It is plain if it is a column of the file as it stands, whose name `text` may spell otherwise.
+    """
+
+    text: str = field(compare=False)
+    name: str
+    variables: tuple[str, ...]
+    is_plain: bool
+    is_category: bool
+
+    @property
+    def is_recoded(self) -> bool:
+        """Whether the formula codes the levels, as in C(stage, contr.sum), and not the file."""
+        return self.is_category and not self.is_plain
 
 
 @dataclass(frozen=True)
@@ -40,12 +60,19 @@ class ModelTerm:
     variables: tuple[str, ...]
     is_plain: bool = True
     is_curve: bool = False
+    factors: tuple[Factor, ...] = ()
+
+    @property
+    def has_parts(self) -> bool:
+        """Whether the slopes are those of a spline's or a polynomial's basis."""
+        return self.is_curve and any(map(PART.search, self.slopes))
 
 
 def plain_term(values: pd.Series) -> ModelTerm:
     name = str(values.name)
     levels = tuple(values.cat.categories) if values.dtype == "category" else None
-    return ModelTerm((name,), Encoding((name,), (levels,)).names, (name,))
+    factor = Factor(name, name, (name,), is_plain=True, is_category=levels is not None)
+    return ModelTerm((name,), Encoding((name,), (levels,)).names, (name,), factors=(factor,))
 
 
 @dataclass(frozen=True)
@@ -138,7 +165,8 @@ def learn_formula(
     for term, places in spec.term_indices.items():
         if term == "1":
             continue
-        used = tuple(dict.fromkeys(parsed.columns[name] for name in _variables([term])))
+        factors = tuple(_factor(factor, spec, parsed.columns) for factor in term.factors)
+        used = tuple(dict.fromkeys(name for factor in factors for name in factor.variables))
         if len(term.factors) == 1 and _is_column(term.factors[0]):
             terms[used[0]] = plain_term(variables[used[0]])
             continue
@@ -146,10 +174,17 @@ def learn_formula(
             parsed.context.notify(f"Left out {name!r} of the formula: it is constant.")
         if kept := tuple(names[at] for at in places if varies[at]):
             label = ":".join(factor.expr for factor in term.factors)
-            terms[label] = ModelTerm(kept, kept, used, False, bool(_CURVE.search(label)))
+            terms[label] = ModelTerm(kept, kept, used, False, bool(_CURVE.search(label)), factors)
     _require_row_by_row(spec, parsed.columns, variables, matrix)
     formula = Formula(parsed.text, variables, terms, parsed.columns, spec)
     return formula, formula.encode(variables)
+
+
+def _factor(factor: Any, spec: Any, columns: dict[str, str]) -> Factor:
+    used = tuple(dict.fromkeys(columns[name] for name in _names_in(factor)))
+    kind, _ = spec.encoder_state.get(factor.expr, (None, None))  # a bare number has none
+    is_plain, is_category = _is_column(factor), kind is not None and kind.value == "categorical"
+    return Factor(factor.expr, used[0] if is_plain else factor.expr, used, is_plain, is_category)
 
 
 def _terms(text: str) -> Any:
@@ -180,13 +215,14 @@ def _is_column(factor: Any) -> bool:
 
 def _variables(terms: Any) -> list[str]:
     """Return the names that stand for columns, in order. One may be called `scale` or `C`."""
-    names = []
-    for factor in (factor for term in terms for factor in term.factors):
-        if _is_column(factor):
-            names.append(factor.expr)
-        elif factor.eval_method.value == "python":
-            names += _names_in_code(factor.expr)
-    return list(dict.fromkeys(names))
+    factors = (factor for term in terms for factor in term.factors)
+    return list(dict.fromkeys(name for factor in factors for name in _names_in(factor)))
+
+
+def _names_in(factor: Any) -> list[str]:
+    if _is_column(factor):
+        return [factor.expr]
+    return _names_in_code(factor.expr) if factor.eval_method.value == "python" else []
 
 
 def _names_in_code(code: str) -> list[str]:

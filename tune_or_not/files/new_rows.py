@@ -42,6 +42,7 @@ def read_to_predict(
     fitted = sample.variables
     context = open_table(path, options, fitted.columns[0], notices.append)
     X = pd.DataFrame({name: _like(fitted[name], context) for name in fitted})
+    _compare_units(sample, context)
     complete = X.notna().all(axis=1)
     if sample.formula is not None:
         _mention_extrapolation(X[complete], sample, context)
@@ -85,6 +86,16 @@ def _identifier(sample: Sample, context: Context) -> pd.Series | None:
         and not any(map(is_number, column.cells))
     ]
     return next(map(as_written, by_name + by_content), None)
+
+
+def _compare_units(sample: Sample, context: Context) -> None:
+    fitted = {fold(name): unit for name, unit in sample.units.items()}
+    for name, unit in context.units.items():
+        if fold(before := fitted.get(fold(name), unit)) != fold(unit):
+            context.notify(
+                f"Warning: {name!r} is in {unit!r} here, but in {before!r} in the fitted data. "
+                "Nothing is converted, so unless these are one unit the risks are wrong."
+            )
 
 
 def _mention_extrapolation(rows: pd.DataFrame, sample: Sample, context: Context) -> None:

@@ -1,7 +1,7 @@
 """From a file to the predictors, outcome, weights and offset of a model."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -45,6 +45,8 @@ class Sample:
         What made `X`; its `text` is the formula as written.
     rows_lost, subjects_lost : int
         The file's rows left out for missing values, and their subjects as far as they are known.
+    units : dict
+        The unit of each column whose cells name one, as in "70 kg".
     """
 
     X: pd.DataFrame
@@ -62,6 +64,7 @@ class Sample:
     formula: Formula | None = None
     rows_lost: int = 0
     subjects_lost: int = 0
+    units: dict[str, str] = field(default_factory=dict)
 
     @property
     def subjects(self) -> int:
@@ -192,6 +195,7 @@ def read_sample(
         formula=learnt,
         rows_lost=len(lost),
         subjects_lost=int(sizes[lost].sum()),
+        units=context.units,
     )
 
 

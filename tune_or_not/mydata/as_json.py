@@ -59,7 +59,7 @@ def _method(comparison: Comparison, method: str, new: Predictions | None) -> dic
     notes = [*fit.notes, fit.p_value_note]
     if ignores_tuning(method):
         notes.append("The intervals ignore the tuning.")
-    if comparison.request.spares_exposure(method):
+    if comparison.has_confounders and comparison.request.spares_exposure(method):
         notes.append(recommendation.CONFOUNDING_RETURNS)
     by_name = {
         "coef": fit.coef,

@@ -17,6 +17,7 @@ from analysis.models.fit import Fit, slope_limits, with_encoding
 from analysis.models.inference import RatioTest
 from analysis.models.separation import Separation, describe
 from tune_or_not.files import Sample
+from tune_or_not.mydata.interactions import can_test
 from tune_or_not.mydata.progress import PATIENCE, progress_bar, working_on
 from tune_or_not.mydata.request import PRIOR, Request, declared, label
 from tune_or_not.mydata.terms import Term, describe_terms, find_exposure
@@ -79,7 +80,12 @@ class Comparison:
 
     @property
     def methods(self) -> tuple[str, ...]:
-        return self.request.methods(has_confounders=len(self.exposure) < len(self.terms))
+        return self.request.methods(self.has_confounders)
+
+    @property
+    def has_confounders(self) -> bool:
+        """Whether some slope does not involve the exposure."""
+        return len(self.exposure) < len(self.terms)
 
     @property
     def shown(self) -> list[str]:
@@ -96,6 +102,13 @@ class Comparison:
     def exposure(self) -> list[int]:
         """The places of the slopes that involve the exposure."""
         return [at for at, term in enumerate(self.terms) if self.request.exposure in term.variables]
+
+    def test_of_exposure(self, method: str) -> RatioTest:
+        """Test all slopes that involve the exposure; NaN if that would test something else too."""
+        slopes, name = [self.terms[at].name for at in self.exposure], str(self.request.exposure)
+        if method in self.estimates and can_test(self.sample, name):
+            return self.estimates[method].test(slopes)
+        return RatioTest(np.nan, len(slopes), np.nan)
 
     @property
     def wholes(self) -> dict[str, list[str]]:
@@ -206,10 +219,12 @@ def _fit(comparison: Comparison, key: str) -> Fit:
     method, data = comparison.method(key), comparison.data_for(key)
     if method.needs_full_rank:
         require_full_rank(data.problem.rows.x, data.problem.n, data.columns.names)
-    is_idle = data.own_penalties is not None and not np.isnan(data.own_penalties).any()
-    if is_idle and method.penalty_varies:
+    is_idle = comparison.request.spares_exposure(key) and not comparison.has_confounders
+    # With no prior at all the fit is ML's, whose own refusal says more under separation.
+    has_prior = comparison.request.exposure_prior_or is not None
+    if is_idle and (method.penalty_varies or not (has_prior or comparison.separation)):
         raise ValueError(
-            "The exposure is the only predictor, which leaves no confounder to shrink. "
+            "Every slope involves the exposure, which leaves no confounder to shrink. "
             "Leave out --exposure to shrink it, or use --method firth."
         )
     return with_encoding(method(data), data.encoding)

@@ -3,7 +3,6 @@
 from importlib.metadata import version
 
 from analysis import prior_to_penalty
-from analysis.methods.registry import PROFILE
 from analysis.text import counted, listing
 from tune_or_not.files import Sample
 from tune_or_not.mydata.compare import Comparison
@@ -12,7 +11,7 @@ from tune_or_not.mydata.references import cite, in_full
 from tune_or_not.mydata.request import declared, label
 from tune_or_not.mydata.stability import Stability, refitted_as
 from tune_or_not.mydata.tables import prior_range, three_digits
-from tune_or_not.mydata.wording import separated_by
+from tune_or_not.mydata.wording import intervals_of, separated_by, tests_of
 
 # Keys of book/references.bib, beside a method's own `source`.
 _RIDGE, _LAPLACE, _OPTIMISM = "lecessie1992", "tierney1986", "harrell2001"
@@ -84,7 +83,7 @@ def _term(title: str, sample: Sample) -> str:
     whole = sample.terms[title]
     if len(whole.variables) > 1 and ":" in title:
         return f"the interaction of {' with '.join(whole.variables)}"
-    if whole.is_curve and len(whole.slopes) > 1:
+    if whole.has_parts and len(whole.slopes) > 1:
         kind = "polynomial" if title.startswith("poly") else "spline"
         return f"a {kind} of {listing(whole.variables)} ({len(whole.slopes)} degrees of freedom)"
     if whole.is_plain and len(whole.slopes) > 1:
@@ -98,7 +97,10 @@ def _estimation(comparison: Comparison, cited: _Citations) -> list[str]:
     method, penalty = declared(key), three_digits(comparison.estimates[key].fit.penalty)
     described = method.in_full or method.description
     sources = (*_BY_FAMILY.get(method.family, ()), method.source)
-    if not method.ridge:
+    is_spared = comparison.request.spares_exposure(key)
+    if is_spared and not comparison.has_confounders:  # the method's own penalty falls on nothing
+        sentences = [f"Coefficients were estimated by ridge regression{cited(_RIDGE)}."]
+    elif not method.ridge:
         sentences = [f"Coefficients were estimated by {described}{cited(*sources)}."]
     else:
         sentences = [
@@ -120,7 +122,7 @@ def _estimation(comparison: Comparison, cited: _Citations) -> list[str]:
                 f"The penalty was fixed beforehand at λ = {penalty}{cited('sinkovec2021')}, a "
                 f"normal prior with 95% of {_per_sd(comparison.penalties[key])}."
             )
-    if comparison.request.spares_exposure(key):
+    if is_spared:
         sentences.append(f"The exposure {_treatment(comparison)}.")
     return sentences
 
@@ -139,14 +141,12 @@ def _uncertainty(comparison: Comparison) -> str:
     method, estimate = declared(comparison.reported), comparison.estimates[comparison.reported]
     if not method.intervals:
         return ""
-    penalised = "" if method.family == "ml" else "penalised "
-    kind = method.interval_kind
-    text = f"We give 95% {f'profile {penalised}likelihood' if kind == PROFILE else kind} intervals"
+    text = f"We give 95% {intervals_of(comparison.reported)}"
     if method.tuned:
         return f"{text}, which treat λ as fixed and can be too narrow, and no p-values."
     if estimate.fit.p_value_note:
         return f"{text}."
-    return f"{text}, and p-values from {penalised}likelihood ratio tests."
+    return f"{text}, and p-values from {tests_of(comparison.reported)}."
 
 
 def _validation(comparison: Comparison, stability: Stability | None, cited: _Citations) -> str:

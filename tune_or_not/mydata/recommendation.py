@@ -9,8 +9,10 @@ from analysis.methods.registry import PROFILE
 from analysis.text import counted, listing, plural
 from tune_or_not.files import Sample
 from tune_or_not.files.cells import fold
+from tune_or_not.files.formula import Factor
 from tune_or_not.files.labels import YES
 from tune_or_not.files.sample import WARN_ABOVE_SHARE_LOST
+from tune_or_not.mydata import interactions
 from tune_or_not.mydata.compare import Comparison
 from tune_or_not.mydata.request import FOR_ONE_EFFECT, FOR_PREDICTION, PRIOR, declared, label
 from tune_or_not.mydata.stability import Stability, refitted_as
@@ -59,6 +61,8 @@ def event_in_words(sample: Sample) -> str:
 def title(comparison: Comparison) -> str:
     """Name the reported method."""
     method = declared(comparison.reported)
+    if comparison.request.spares_exposure(comparison.reported) and not comparison.has_confounders:
+        return "ridge with the exposure's own prior"
     if method.ridge and method.tuned:
         return f"ridge tuned by {method.description}"
     if method.ridge and not method.penalty_varies:
@@ -105,17 +109,16 @@ def _performance(comparison: Comparison, stability: Stability | None) -> str:
 
 
 def _effect(comparison: Comparison) -> str:
-    sample, name = comparison.sample, comparison.request.exposure
+    sample, name = comparison.sample, str(comparison.request.exposure)
     involved = [comparison.terms[at] for at in comparison.exposure]
     own = [term for term in involved if term.variables == (name,)]
-    wholes = [whole for whole in sample.terms.values() if whole.variables == (name,)]
     others = [column for column in sample.variables if column != name]
     opening = f"Adjusted for {listing(others, most=_MOST_LISTED)}, the" if others else "The"
-    test = comparison.estimates[comparison.reported].test([term.name for term in involved])
+    test = comparison.test_of_exposure(comparison.reported)
     overall = ""
     if len(involved) > 1 and not np.isnan(test.p_value):
         overall = f" Overall, {_p(test.p_value)} for {name} ({test.df} degrees of freedom)."
-    if len(wholes) != 1 or (wholes[0].is_curve and len(own) > 1):
+    if (modifiers := interactions.modifiers(sample, name)) is None:
         return (
             f"{opening} effect of {name} on {event_in_words(sample)} has no single odds ratio in "
             f"this model.{overall}"
@@ -123,15 +126,14 @@ def _effect(comparison: Comparison) -> str:
     ratios = [_odds_ratio(comparison, term, is_first=term is own[0]) for term in own]
     return (
         f"{opening} {'' if others else 'crude '}odds ratio of {event_in_words(sample)} for "
-        f"{own[0].column} was {listing(ratios)}{_held_at(comparison, involved)}.{overall}"
+        f"{own[0].column} was {listing(ratios)}{_held_at(modifiers, sample)}.{overall}"
     )
 
 
 def _odds_ratio(comparison: Comparison, term: Term, is_first: bool) -> str:
     estimate, at = comparison.estimates[comparison.reported], comparison.terms.index(term)
-    details = [
-        term.contrast if term.is_binary else f"{term.contrast} {plural('unit', round(term.step))}"
-    ]
+    is_per_step = term.contrast.startswith("per ") and not term.is_binary
+    details = [term.contrast + (f" {plural('unit', round(term.step))}" if is_per_step else "")]
     if not np.isnan(estimate.limits[at]).all():
         kind = declared(comparison.reported).interval_kind
         interval = f"95% {'confidence' if kind == PROFILE else kind} interval " if is_first else ""
@@ -146,17 +148,13 @@ def _p(value: float) -> str:
     return f"p {text[0]} {text[1:]}" if text[0] in "<>" else f"p = {text}"
 
 
-def _held_at(comparison: Comparison, involved: list[Term]) -> str:
+def _held_at(modifiers: list[Factor], sample: Sample) -> str:
     """Say for whom the exposure's own odds ratio holds, if it has interactions."""
-    name, variables = comparison.request.exposure, comparison.sample.variables
-    places = {}
-    for term in involved:
-        for partner in (variable for variable in term.variables if variable != name):
-            written = next((part for part in term.column.split(" × ") if partner in part), partner)
-            is_category = variables[partner].dtype == "category"
-            level = variables[partner].cat.categories[0] if is_category else 0
-            places[partner if is_category else written] = level
-    where = listing(f"{partner} is {level}" for partner, level in places.items())
+    places = {
+        factor.name: sample.variables[factor.name].cat.categories[0] if factor.is_category else 0
+        for factor in modifiers
+    }
+    where = listing(f"{name} is {level}" for name, level in places.items())
     return f" where {where}; the model lets it vary with {listing(places)}" if places else ""
 
 
@@ -164,12 +162,12 @@ def cautions(comparison: Comparison) -> list[str]:
     """Say how the reported analysis can fail, and which of those conditions these data meet."""
     key, method = comparison.reported, comparison.method(comparison.reported)
     if comparison.request.spares_exposure(key):
-        found = [CONFOUNDING_RETURNS] if len(comparison.exposure) < len(comparison.terms) else []
+        found = [CONFOUNDING_RETURNS] if comparison.has_confounders else []
     elif method.fixed_penalty is not None:
         found = [_FIXED_PRIOR_FAILS]
     else:
         found = [_FAILURES[key]] if key in _FAILURES else []
-    found += _sparse_groups(comparison)
+    found += _sparse_groups(comparison) + _of_interactions(comparison)
     slopes, rarer = len(comparison.terms), comparison.rarer
     if slopes > rarer:
         found.append(f"Here the {slopes} slopes outnumber the subjects with the rarer outcome.")
@@ -183,6 +181,24 @@ def cautions(comparison: Comparison) -> list[str]:
         found.append(
             f"The advice rests on models with up to about {_MOST_SLOPES_STUDIED} predictors and "
             f"{fewest} to {most} events. Yours lies outside that range."
+        )
+    return found
+
+
+def _of_interactions(comparison: Comparison) -> list[str]:
+    sample, name, found = comparison.sample, comparison.request.exposure, []
+    if name is None:
+        return []
+    if far := interactions.never_zero(sample, name):
+        found.append(
+            f"Here 0 lies outside the values of {listing(far)}, so the odds ratio for {name} is "
+            "that of no subject. In the formula, center() moves 0 to the mean, and C() makes "
+            "codes a category."
+        )
+    if not interactions.can_test(sample, name):
+        found.append(
+            f"There is no overall p-value for {name}, because its interaction also holds the other "
+            "predictor's own effect. Write the interaction with * to test it."
         )
     return found
 

@@ -68,6 +68,11 @@ class Request:
             raise ValueError(
                 f"--method {self.method} takes no prior. Use --prior-or with ip or alone."
             )
+        if self.exposure is not None and chosen and chosen.label == "AVG-X":
+            raise ValueError(
+                "--method avg-x singles out the first predictor, whatever --exposure says. "
+                "--method avg --exposure-prior-or 0.0625 16 does the same for the exposure."
+            )
         if self.exposure_prior_or is None:
             return
         if self.exposure is None:

@@ -67,7 +67,9 @@ def equation_note(comparison: Comparison) -> str:
     sample, notes = comparison.sample, ["Predictors are in the units of the file."]
     if len(sample.variables.select_dtypes("category").columns):
         notes.append("Square brackets around a level are 1 if it applies, and otherwise 0.")
-    if any(whole.is_curve and len(whole.slopes) > 1 for whole in sample.terms.values()):
+    if any(len(whole.factors) > 1 for whole in sample.terms.values()):
+        notes.append("A colon multiplies.")
+    if any(whole.has_parts for whole in sample.terms.values()):
         notes.append(
             "The parts of a curve are formulaic's, and other software may define them otherwise; "
             "--predict applies them for you."

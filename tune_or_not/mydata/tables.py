@@ -122,9 +122,8 @@ def sensitivity_table(comparison: Comparison, methods: Sequence[str] = ()) -> pd
     terms = [comparison.terms[at] for at in comparison.exposure]
     rows = []
     for method in methods or comparison.shown:
-        estimate = comparison.estimates.get(method)
-        ratios = _odds_ratios(comparison, estimate)
-        test = estimate.test([term.name for term in terms]).p_value if estimate else np.nan
+        ratios = _odds_ratios(comparison, comparison.estimates.get(method))
+        test = comparison.test_of_exposure(method).p_value
         names = [_heading(comparison, method), _shrinks(comparison, method)]
         rows.append([*names, *(ratios[at] for at in comparison.exposure), p_value(test)])
     contrasts = [f"{term.column}, {term.contrast}" for term in terms]
@@ -135,6 +134,8 @@ def sensitivity_table(comparison: Comparison, methods: Sequence[str] = ()) -> pd
 def _shrinks(comparison: Comparison, method: str) -> str:
     if not comparison.request.spares_exposure(method):
         return "nothing" if method == "ml" else "all slopes"
+    if comparison.request.exposure_prior_or and not comparison.has_confounders:
+        return "own prior"
     return "confounders" + ("; own prior" if comparison.request.exposure_prior_or else " only")
 
 

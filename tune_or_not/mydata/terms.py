@@ -1,7 +1,6 @@
 """The model's slopes in the reader's terms: what each compares, and over what step."""
 
 import math
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
@@ -12,7 +11,7 @@ from analysis.models.design import encode
 from analysis.text import listing
 from tune_or_not.files import Sample
 from tune_or_not.files.cells import fold
-from tune_or_not.files.formula import ModelTerm
+from tune_or_not.files.formula import PART, ModelTerm
 
 _SDS_SHOWN_PER_UNIT = (0.2, 20)
 
@@ -96,23 +95,24 @@ def _plain(terms: list[Term], values: pd.Series, sample: Sample) -> Iterator[Ter
 
 def _computed(terms: list[Term], whole: ModelTerm, sample: Sample) -> list[Term]:
     """Word the slopes of an interaction or a spline, which formulaic calls age:arm[B]."""
-    categories = sample.variables[list(whole.variables)].select_dtypes("category")
+    by_name = [replace(term, contrast=term.name, step=1.0) for term in terms]
+    if any(factor.is_recoded for factor in whole.factors):
+        return by_name
     worded = []
     for term in terms:
         words = [
-            f"{name} {level}"
-            for name, values in categories.items()
-            for level in values.cat.categories
-            if fold(f"{name}[{level}]") in fold(term.name)
+            f"{factor.name} {level}"
+            for factor in whole.factors
+            if factor.is_category
+            for level in sample.variables[factor.name].cat.categories
+            if f":{factor.text}[{level}]:" in f":{term.name}:"
         ]
-        if whole.is_curve and (part := re.search(r"\)\[(\d+)\]", term.name)):
+        if whole.is_curve and (part := PART.search(term.name)):
             words, term = [*words, f"part {part[1]}"], replace(term, step=1.0)
         elif not (words and term.is_binary):
             words.append(term.contrast)
         worded.append(replace(term, contrast=", ".join(words)))
-    if len({term.contrast for term in worded}) < len(worded):
-        return [replace(term, contrast=term.name, step=1.0) for term in terms]
-    return worded
+    return by_name if len({term.contrast for term in worded}) < len(worded) else worded
 
 
 def find_exposure(sample: Sample, name: str) -> str:

@@ -5,9 +5,13 @@ from itertools import compress
 
 import numpy as np
 
+from analysis.methods.registry import PROFILE
+from analysis.methods.resampled import WIDE_GRID
+from analysis.methods.ridge import WEAK_PENALTY
 from analysis.solver.path import GRID
 from analysis.text import counted, listing
 from tune_or_not.mydata.compare import Comparison
+from tune_or_not.mydata.interactions import is_hierarchical
 from tune_or_not.mydata.recommendation import CONFOUNDING_RETURNS, FEWEST_TO_VALIDATE, cautions
 from tune_or_not.mydata.request import (
     FOR_ONE_EFFECT,
@@ -20,6 +24,9 @@ from tune_or_not.mydata.request import (
 from tune_or_not.mydata.stability import Stability
 from tune_or_not.mydata.tables import penalty_range, prior_range, ratio_range
 from tune_or_not.mydata.terms import in_words
+
+# The tuning rules that choose from other penalties than the paper's.
+_GRIDS = {"d-floor": GRID[GRID >= WEAK_PENALTY], "cv-1se": WIDE_GRID, "bt": WIDE_GRID}
 
 
 def _is_tuned_ridge(method: str) -> bool:
@@ -64,21 +71,39 @@ def _separation(comparison: Comparison) -> str:
     return f"{kind}, by {separated_by(comparison)}"
 
 
+def _likelihood_of(method: str) -> str:
+    return "likelihood" if declared(method).family == "ml" else "penalised likelihood"
+
+
+def intervals_of(method: str) -> str:
+    kind = declared(method).interval_kind
+    return f"profile {_likelihood_of(method)} intervals" if kind == PROFILE else f"{kind} intervals"
+
+
+def tests_of(method: str) -> str:
+    return f"{_likelihood_of(method)} ratio tests"
+
+
 def reported_footnote(comparison: Comparison) -> str:
     """What a journal would print under the table of the reported analysis."""
     method, sample = declared(comparison.reported), comparison.sample
     notes = []
     if method.intervals:
         caveat = ", which ignore the tuning" if method.tuned else ""
-        notes.append(f"The table gives {method.interval_kind} intervals{caveat}.")
+        notes.append(f"The table gives {intervals_of(comparison.reported)}{caveat}.")
     if not comparison.estimates[comparison.reported].fit.p_value_note:
-        notes.append("The p-values are from likelihood ratio tests.")
-    if comparison.exposure and len(comparison.exposure) < len(comparison.terms):
+        notes.append(f"The p-values are from {tests_of(comparison.reported)}.")
+    if comparison.exposure and comparison.has_confounders:
         notes.append(
             f"Rows other than {comparison.request.exposure} are adjustments, and need not be "
             "causal effects."
         )
-    if any(" × " in term.column and len(term.variables) > 1 for term in comparison.terms):
+    if not is_hierarchical(sample):
+        notes.append(
+            "An interaction lacks a lower-order term, so a row with × can be an odds ratio within "
+            "a group, and need not be a ratio of odds ratios."
+        )
+    elif any(len(whole.factors) > 1 for whole in sample.terms.values()):
         notes.append(
             "A row with × is a ratio of odds ratios. The own odds ratio of each predictor in it "
             "holds where the other is 0, or at its reference level."
@@ -126,7 +151,7 @@ def sensitivity_notes(comparison: Comparison, methods: Sequence[str] = ()) -> li
     ]
     for method in fitted:
         notes += [f"{label(method)}: {note}" for note in comparison.estimates[method].fit.notes]
-    if any(map(comparison.request.spares_exposure, fitted)):
+    if comparison.has_confounders and any(map(comparison.request.spares_exposure, fitted)):
         notes.append(CONFOUNDING_RETURNS)
     return notes
 
@@ -218,26 +243,28 @@ def _tuning(comparison: Comparison, stability: Stability | None) -> str:
     method = next((method for method in comparison.estimates if _is_tuned_ridge(method)), None)
     if method is None:
         return ""
-    penalty = comparison.penalties[method]
+    penalty, grid = comparison.penalties[method], _GRIDS.get(method, GRID)
     text = f"Tuning chose the ridge penalty λ = {penalty:.3g}, "
+    if declared(comparison.reported).tuned and comparison.reported != method:
+        text = f"Here tuning means {declared(method).name}, and not the rule that you chose. {text}"
     if np.isclose(penalty, GRID[0], atol=0):
         text += (
             "the smallest on offer: next to no shrinkage, which is no protection in sparse data."
         )
-    elif np.isclose(penalty, GRID[-1]):
+    elif np.isclose(penalty, grid[-1]):
         text += "the largest on offer: it finds little in the predictors that helps to predict."
     else:
         text += (
             f"as if odds ratios per SD were known beforehand to lie within {prior_range(penalty)}."
         )
     if stability is not None and method in stability.refits:
-        text += " " + _spread(stability.refits[method].penalties)
+        text += " " + _spread(stability.refits[method].penalties, grid)
     return text
 
 
-def _spread(chosen: np.ndarray) -> str:
+def _spread(chosen: np.ndarray, grid: np.ndarray) -> str:
     low, high = penalty_range(chosen)
-    edge = float(np.mean((chosen <= GRID[0]) | (chosen >= GRID[-1])))
+    edge = float(np.mean((chosen <= grid[0]) | (chosen >= grid[-1])))
     text = f"In 90% of the bootstrap refits it chose from {low:.3g} to {high:.3g}"
     text += f", and in {edge:.1%} an end of the grid. " if edge else ". "
     if high > 10 * low:
@@ -248,10 +275,14 @@ def _spread(chosen: np.ndarray) -> str:
 
 
 def _fixed(stability: Stability) -> str | None:
-    """The fixed prior to set against tuning: the reader's own, or else the first."""
+    """The fixed prior to set against tuning: the reader's own, or else the first like it.
+
+    Like tuning, that prior spares an exposure.
+    """
     if PRIOR in stability.refits:
         return PRIOR
-    return next(filter(_is_fixed_ridge, stability.refits), None)
+    alike = (method for method in stability.refits if method != WEAK_ON_ALL)
+    return next(filter(_is_fixed_ridge, alike), None)
 
 
 def _predictions(stability: Stability) -> str:

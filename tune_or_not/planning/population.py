@@ -7,6 +7,7 @@ slope are sums over the table, and no validation sample adds noise to them.
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import compress
 from numbers import Real
 from typing import Any
 
@@ -14,7 +15,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from analysis.models.design import encode
+from analysis.models.design import aliased, encode
 from analysis.models.fit import expit
 from analysis.study.scenario import whole_number
 from analysis.text import listing, named
@@ -51,6 +52,11 @@ class Population:
     @cached_property
     def sd(self) -> np.ndarray:
         return self.X.std(axis=0)
+
+    @cached_property
+    def redundant(self) -> list[str]:
+        """The predictors that earlier ones determine."""
+        return list(compress(self.names, aliased(self.X)))
 
     @property
     def event_rate(self) -> float:

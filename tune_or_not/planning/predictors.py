@@ -1,12 +1,14 @@
 """A reader's predictors from a file, and their effects from text."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from analysis.text import named
 from tune_or_not.files import ReadOptions, read_table
 
 _PAIR = r"\s*(.+?)\s*=\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(?:[,;]|$)"
@@ -23,7 +25,14 @@ def read_coefficients(given: Any) -> dict[str, float]:
         return dict(given)
     if re.sub(_PAIR, "", str(given)):
         raise ValueError(f"coefficients must read 'age=0.03, bmi=0.1', not {given!r}.")
-    return {name: float(value) for name, value in re.findall(_PAIR, given)}
+    pairs = re.findall(_PAIR, given)
+    if repeated := [
+        name for name, count in Counter(name for name, _ in pairs).items() if count > 1
+    ]:
+        raise ValueError(
+            f"coefficients repeats the {named('name', repeated)}. Give each one value."
+        )
+    return {name: float(value) for name, value in pairs}
 
 
 def read_predictors(

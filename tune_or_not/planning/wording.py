@@ -64,6 +64,11 @@ def cautions(plan: Plan) -> list[str]:
         found.append(
             f"With only {len(population.X)} rows, the file is a poor guide to a population."
         )
+    if population.redundant:
+        found.append(
+            f"Other predictors determine {listing(population.redundant, most=_MOST_NAMES)}, so no "
+            "study can tell their effects apart. Leave out the redundant columns."
+        )
     if not population.is_generic and not population.effects_given:
         found.append("The effects' signs and order are a guess; give coefficients if you can.")
     if (largest := abs(population.coef * population.sd).max()) > math.log(_HUGE_ODDS_RATIO):
@@ -287,9 +292,9 @@ def _needed_sentence(plan: Plan) -> str:
     if 0 < needed.n < math.inf:
         return f"A chance of {TARGET:.0%} takes {_subjects(needed)}."
     if needed.n:
-        text = f"It was still below {TARGET:.0%} at N = {needed.largest:,}, the largest"
+        text = f"The chance was still below {TARGET:.0%} at N = {needed.largest:,}, the largest"
     else:
-        text = f"It was above {TARGET:.0%} even at N = {needed.smallest:,}, the smallest"
+        text = f"The chance was above {TARGET:.0%} even at N = {needed.smallest:,}, the smallest"
     text += f" simulated with {choice.method}."
     if 0 < advised.n < math.inf:
         text += f" With {choice.advised}, a chance of {TARGET:.0%} takes {_subjects(advised)}."

@@ -220,3 +220,10 @@ def test_text_from_the_file_is_never_run(save, table, tmp_path, monkeypatch):
     assert len(encode(sample.X)[0].names) == 6
     assert sample.X[code].tolist() == table["age"].tolist()
     assert not (tmp_path / "ran").exists()
+
+
+@pytest.mark.parametrize(("unit", "warns"), [(" lb", True), (" KG", False), ("", False)])
+def test_new_rows_in_another_unit_get_a_warning(save, unit, warns):
+    sample = read_sample(save("mass,y\n70 kg,0\n80 kg,1\n75 kg,0\n"), "y", formula="log(mass)")
+    new = read_to_predict(save(f"Mass,id\n154{unit},a\n160{unit},b\n", "new.csv"), sample)
+    assert any("but in 'kg' in the fitted data" in notice for notice in new.notices) == warns

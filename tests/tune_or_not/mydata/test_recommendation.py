@@ -170,3 +170,31 @@ def test_the_informative_prior_is_shown_once_and_keeps_both_its_keys(command, re
     assert "IP" not in out
     assert {"ip", "prior"} <= set(result(*options, *ALONE)["methods"])
     assert "IP" in command("clean.csv", "--prior-or", 0.5, 2, *ALONE)[1]
+
+
+def test_a_penalty_that_falls_on_nothing_is_not_reported_as_ridge(command, result):
+    crude = ("--predictors", "arm", "--exposure", "arm")
+    status, _, err = command("plain.csv", *crude, "--method", "ip")
+    assert status == 1
+    assert "no confounder to shrink" in err
+    beside = result("plain.csv", *crude, "--prior-or", 0.5, 2)
+    assert "no confounder to shrink" in beside["methods"]["prior"]["error"]
+
+    own = result("plain.csv", *crude, "--method", "ip", "--exposure-prior-or", 0.5, 2)
+    same = result("plain.csv", "--predictors", "arm", "--method", "ip", "--prior-or", 0.5, 2)
+    assert values(own) == pytest.approx(values(same))
+    assert "0.50 to 2.00" in own["methods_paragraph"]
+    assert "λ = 2" not in own["methods_paragraph"]
+    assert "informative" not in own["recommended"]["reason"]
+
+
+def test_the_first_predictor_is_not_singled_out_in_place_of_the_exposure(command):
+    status, _, err = command("plain.csv", "--exposure", "arm", "--method", "avg-x")
+    assert status == 1
+    assert "--method avg --exposure-prior-or 0.0625 16" in err
+
+
+@pytest.mark.parametrize(("method", "kind"), [("ml", ""), ("firth", "penalised ")])
+def test_the_footnote_names_the_likelihood(command, method, kind):
+    expected = f"profile {kind}likelihood intervals. The p-values are from {kind}likelihood ratio"
+    assert expected in flat(command("plain.csv", "--method", method)[1])

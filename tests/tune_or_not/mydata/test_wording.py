@@ -6,6 +6,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from analysis.methods.resampled import WIDE_GRID
+from analysis.solver.path import GRID
 from tune_or_not.files import read_sample
 from tune_or_not.mydata import wording
 from tune_or_not.mydata.compare import compare
@@ -126,3 +128,23 @@ def test_agreement_of_the_untuned_intervals(comparison, firth, ip, words):
     limits = {"firth": firth, "ip": ip, "d": (ACROSS, ABOVE)}
     estimates = {m: replace(e, limits=np.array(limits[m])) for m, e in comparison.estimates.items()}
     assert words in said(replace(comparison, estimates=estimates))
+
+
+@pytest.mark.parametrize(
+    ("method", "chosen", "is_cut_short"),
+    [("d-floor", GRID[GRID >= 0.5][0], True), ("cv-1se", 200, False), ("bt", WIDE_GRID[-1], True)],
+)
+def test_each_rule_is_judged_by_the_ends_of_its_own_grid(inputs, method, chosen, is_cut_short):
+    alone = compare(read_sample(inputs / "plain.csv", "y"), method=method, others=())
+    refit = SimpleNamespace(
+        penalties=np.full(200, chosen), corrected_c_index=0.7, corrected_slope=1
+    )
+    text = " ".join(wording.findings(alone, Stability(200, 0, {method: refit})))
+    assert ("The grid cuts that range short" in text) == is_cut_short
+    assert ("fairly steady" in text) != is_cut_short
+
+
+@pytest.mark.parametrize("method", ["d", "gcv"])
+def test_another_rules_penalty_is_not_passed_off_as_the_chosen_ones(inputs, method):
+    beside = compare(read_sample(inputs / "plain.csv", "y"), method=method, others=("d",))
+    assert ("Here tuning means D" in " ".join(wording.findings(beside, None))) == (method != "d")

@@ -86,6 +86,7 @@ def test_a_file_gives_the_predictors(capsys, tmp_path):
         ({"file": PLAIN}, "gives 4 predictors: age, marker, arm[B] and y"),
         ({"file": PLAIN, "coefficients": "age"}, "--coefficients must read"),
         ({"file": PLAIN, "coefficients": "arm=1"}, "the predictors are arm[B]"),
+        ({"file": PLAIN, "coefficients": ["age=1", "age=2"]}, "repeats the name 'age'"),
         ({"file": PLAIN, "coefficients": "age=0"}, "the same risk"),
         ({"file": PLAIN, "coefficients": "age=1e999"}, "far too large"),
         (
@@ -145,3 +146,13 @@ def test_a_hopeless_study_is_told_so(rate, effects, phrases, monkeypatch):
     population = own_population(table, rate, None, effects)
     text = shown(plan_study(population, 10, replicates=20, seed=0, workers=1, progress=False))
     assert [phrase for phrase in phrases if phrase not in text] == []
+
+
+def test_redundant_predictors_are_named_and_have_no_unpenalised_fit(monkeypatch):
+    monkeypatch.setattr(simulation, "LADDER", (100,))
+    monkeypatch.setattr(simulation.Simulation, "_first_rungs", lambda _: [100])
+    age = np.random.default_rng(0).normal(60, 10, 200).round()
+    population = own_population(pd.DataFrame({"age": age, "months": 12 * age}), 0.3, 0.7)
+    plan = plan_study(population, 100, replicates=20, methods=["ml"], workers=1, progress=False)
+    assert plan.at_n.failed.to_dict() == {"AVG": 0, "FLIC": 1, "ML": 1}
+    assert "Other predictors determine months" in " ".join(wording.cautions(plan))

@@ -1,0 +1,59 @@
+"""What a formula's interactions do to the meaning of an odds ratio, and of a test."""
+
+from tune_or_not.files import Sample
+from tune_or_not.files.formula import Factor, ModelTerm
+
+
+def is_hierarchical(sample: Sample) -> bool:
+    """Whether each interaction comes with its lower-order terms, as `a * b` gives them."""
+    return all(
+        _has_term_without(factor, whole, sample)
+        for whole in sample.terms.values()
+        for factor in whole.factors
+    )
+
+
+def can_test(sample: Sample, exposure: str) -> bool:
+    """Whether the slopes that involve the exposure hold no other predictor's effect.
+
+    In `smoke + smoke:age`, smokers and non-smokers each get a slope for age, so a test of all
+    three slopes would test age too.
+    """
+    return all(
+        _has_term_without(factor, whole, sample)
+        for whole in sample.terms.values()
+        for factor in whole.factors
+        if factor.is_category and exposure in factor.variables
+    )
+
+
+def _has_term_without(factor: Factor, whole: ModelTerm, sample: Sample) -> bool:
+    rest = set(whole.factors) - {factor}
+    return not rest or any(rest == set(other.factors) for other in sample.terms.values())
+
+
+def modifiers(sample: Sample, exposure: str) -> list[Factor] | None:
+    """Return what must be 0, or at its reference level, for the exposure's own odds ratio to hold.
+
+    Return None if there is no such odds ratio or no such subject: a spline's parts, for one, need
+    not be 0 together at any value.
+    """
+    involved = [whole for whole in sample.terms.values() if exposure in whole.variables]
+    own = [whole for whole in involved if whole.variables == (exposure,)]
+    if len(own) != 1 or len(own[0].factors) != 1 or any(whole.has_parts for whole in involved):
+        return None
+    (itself,) = own[0].factors
+    found = dict.fromkeys(factor for whole in involved for factor in whole.factors)
+    del found[itself]
+    if any(exposure in factor.variables or factor.is_recoded for factor in found):
+        return None
+    return list(found)
+
+
+def never_zero(sample: Sample, exposure: str) -> list[str]:
+    """Return the numeric modifiers whose values all lie on one side of 0."""
+    numeric = [
+        f.name for f in modifiers(sample, exposure) or [] if f.is_plain and not f.is_category
+    ]
+    columns = sample.variables
+    return [name for name in numeric if not columns[name].min() <= 0 <= columns[name].max()]
