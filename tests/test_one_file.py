@@ -61,7 +61,7 @@ def test_the_study_computes_it_alone_and_captions_and_the_explorer_show_it(copy)
     found = json.loads(python(copy, "-c", SCRIPT))
     assert found["penalty"] == 3
     assert found["extra"] == 0
-    assert "TOY, a penalty as large as the number of events" in found["caption"]
+    assert "TOY (a penalty as large as the number of events)" in found["caption"]
     assert {"rmse_beta1", "coverage_beta1", "slope_median", "mad_penalty"} <= set(found["explorer"])
     assert "as large as the number of events" in str(found["described"])
     (shard,) = (copy / "new").rglob("*.parquet")

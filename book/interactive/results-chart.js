@@ -96,8 +96,9 @@ interactive.resultsChart = (() => {
 
   return (chart, found) => {
     const { columns, measure, isLog } = found;
-    const form = chooseForm(found, chart.clientWidth);
-    const { levels, ...more } = form(found, chart.clientWidth);
+    const width = chart.clientWidth;
+    const form = chooseForm(found, width);
+    const { levels, ...more } = form(found, width);
     const isUpright = form === upright;
     const ends = [-0.5, columns.length - 0.5];
     const levelAxis = { showgrid: false, range: isUpright ? ends : ends.reverse(), ...levels };
@@ -106,6 +107,6 @@ interactive.resultsChart = (() => {
     const directions = isUpright ? ["x", "y"] : ["y", "x"];
     const shapes = bands(columns.length, directions);
     chart.style.height = `${more.height}px`;
-    Plotly.react(chart, traces(found, directions), layout(x, y, { shapes, ...more }), OPTIONS);
+    Plotly.react(chart, traces(found, directions), layout(x, y, { shapes, width, ...more }), OPTIONS);
   };
 })();

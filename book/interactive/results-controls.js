@@ -26,7 +26,7 @@ interactive.resultsControls = (() => {
     // One factor at a time lies along the axis.
     const across = (preferred) => {
       const open = factors.filter((factor) => factor.select.value === ALL);
-      const kept = open.includes(preferred) ? preferred : open[0];
+      const kept = open.includes(preferred) ? preferred : open.at(-1);
       for (const other of open) if (other !== kept) other.select.selectedIndex = 0;
       return kept ?? first;
     };

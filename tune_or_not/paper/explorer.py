@@ -21,7 +21,7 @@ from tune_or_not.paper.explorer_studies import Offer, main_study
 from tune_or_not.paper.labels import FACTORS, MEASURES, NO_METHOD, fixed_penalties, grid_edges
 from tune_or_not.paper.theme import INK, WIDTH, colour, marker
 
-STILL_MEASURES = ("rmse_beta1", "rmse_prediction", "slope_median", "c_index_mean")
+_STILL_MEASURES = ("rmse_beta1", "rmse_prediction", "slope_median", "c_index_mean")
 _ROUND_STEPS = (1, 1.25, 1.6, 2, 2.5, 3.2, 4, 5, 6.3, 8)  # about evenly spaced in log λ
 _FLAT = 0.02  # up to this λ, the prior allows odds ratios of a million
 _RIGID = 1000  # and from this one, hardly any but 1
@@ -118,7 +118,7 @@ def plot_scenario(cells: pd.DataFrame, only_published: bool = True) -> Figure:
     With `only_published`, a measure that the paper has is drawn for the paper's methods alone.
     """
     figure, axes = plt.subplots(2, 2, figsize=(WIDTH, 4.8))
-    for axis, measure in zip(axes.flat, STILL_MEASURES, strict=True):
+    for axis, measure in zip(axes.flat, _STILL_MEASURES, strict=True):
         rows = cells[cells["measure"] == measure].dropna(subset="value")
         if only_published and rows["published"].notna().any():
             rows = rows.dropna(subset="published")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -28,22 +29,24 @@ class Findings:
     beyond: list[Offer] | None = field(repr=False)  # the studies beside the main one
 
     def extremes(self, measure: str) -> str:
-        """A measure's range in the still picture, such as "from 0.41 (IP) to 5.02 (D)"."""
+        """A measure's range in the still, such as "between 0.41 (IP) and 5.02 (D)"."""
         values = self.still[self.still.measure == measure].set_index("method").value.dropna()
         if values.empty:
             return UNKNOWN
         ends = dict.fromkeys((values.idxmin(), values.idxmax()))
-        words = " to ".join(f"{number(values[end], '#.3g')} ({end})" for end in ends)
-        return f"from {words}" if len(ends) > 1 else words
+        words = " and ".join(f"{number(values[end], '#.3g')} ({end})" for end in ends)
+        return f"between {words}" if len(ends) > 1 else words
 
     def tuned_against_fixed(self, data_set: int) -> str:
         """D's and IP's penalty and estimate in a data set of the example, counted from 1."""
         curves = self.paths["sets"][data_set - 1]
-        return ", and ".join(
-            f"{label} has λ = {explorer.at_stop(self.paths, stop):.3g} and the estimate "
-            + number(explorer.at_stop(self.paths, stop, curves["estimate"]))
-            for label, stop in (("D", curves["chosen"]), ("IP", self.paths["fixed"]["IP"]))
-        )
+        phrases = []
+        for label, stop in (("D", curves["chosen"]), ("IP", self.paths["fixed"]["IP"])):
+            penalty = float(f"{explorer.at_stop(self.paths, stop):.3g}")
+            written = np.format_float_positional(penalty, trim="-")
+            estimate = number(explorer.at_stop(self.paths, stop, curves["estimate"]))
+            phrases.append(f"{label} has λ = {written} and the estimate {estimate}")
+        return ", and ".join(phrases)
 
     def show_results(self) -> None:
         explorer.show_view(explorer.results_view(self.cells, self.study, self.beyond or ()))
