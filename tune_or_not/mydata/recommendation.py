@@ -124,8 +124,9 @@ def _effect(comparison: Comparison) -> str:
             f"this model.{overall}"
         )
     ratios = [_odds_ratio(comparison, term, is_first=term is own[0]) for term in own]
+    is_crude = not others and sample.offset_column is None
     return (
-        f"{opening} {'' if others else 'crude '}odds ratio of {event_in_words(sample)} for "
+        f"{opening} {'crude ' if is_crude else ''}odds ratio of {event_in_words(sample)} for "
         f"{own[0].column} was {listing(ratios)}{_held_at(modifiers, sample)}.{overall}"
     )
 

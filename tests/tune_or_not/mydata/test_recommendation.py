@@ -198,3 +198,9 @@ def test_the_first_predictor_is_not_singled_out_in_place_of_the_exposure(command
 def test_the_footnote_names_the_likelihood(command, method, kind):
     expected = f"profile {kind}likelihood intervals. The p-values are from {kind}likelihood ratio"
     assert expected in flat(command("plain.csv", "--method", method)[1])
+
+
+@pytest.mark.parametrize("offset", [(), ("--offset", "marker")])
+def test_an_odds_ratio_is_crude_only_without_an_offset(result, offset):
+    found = result("plain.csv", "--predictors", "arm", "--exposure", "arm", *offset)
+    assert ("crude" in found["recommended"]["sentence"]) == (not offset)
