@@ -186,13 +186,13 @@ symbols:
     see: design.ipynb#data-generating-mechanism
   β:
     name: coefficient
-    text: A log odds ratio, or with the index 0 the intercept. In the simulation β₁ and β₂ belong to the first two predictors, and the first is binary and unbalanced.
+    text: A log odds ratio, or with the index 0 the intercept. β₁ and β₂ belong to the first two predictors. In the paper's scenarios the first is binary and unbalanced.
     codes: [β₁, β₂, β₀]
     also: [log odds ratio]
     see: methods.ipynb#maximum-likelihood-and-separation
   df:
     name: effective degrees of freedom
-    text: How many free coefficients a penalised fit is worth, the intercept included. It falls towards 1 as λ grows.
+    text: How many free coefficients a penalised fit is worth, the intercept included. It falls towards 1 as λ grows. In a test, df is simply the number of coefficients tested.
     codes: [df]
     also: [degrees of freedom]
     see: methods.ipynb#tuning

@@ -61,14 +61,15 @@ class Summary:
         return "\n".join([self.title, *lines, *self.notes])
 
     def _repr_html_(self) -> str:
-        def line(row: tuple[str, ...], tag: str) -> str:
-            return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) + "</tr>"
+        def line(row: tuple[str, ...], tag: str, scope: str) -> str:
+            cells = "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row[1:])
+            return f'<tr><th scope="{scope}">{escape(row[0])}</th>{cells}</tr>'
 
-        body = "".join(line(row, "td") for row in self.rows[1:])
+        body = "".join(line(row, "td", "row") for row in self.rows[1:])
         notes = "".join(f"<p>{escape(note)}</p>" for note in self.notes)
         # Sphinx themes put a white slab behind any output but a "dataframe" in dark mode.
         return (
             '<table class="dataframe tex2jax_ignore mathjax_ignore">'
             f"<caption>{escape(self.title)}</caption>"
-            f"<thead>{line(self.rows[0], 'th')}</thead><tbody>{body}</tbody></table>{notes}"
+            f"<thead>{line(self.rows[0], 'th', 'col')}</thead><tbody>{body}</tbody></table>{notes}"
         )

@@ -17,8 +17,9 @@ document.addEventListener("readystatechange", () => {
   const choices = codes.map((code) => code.replace(/[()]/g, "\\$&")).join("|");
   const CODE = new RegExp(`(?<![\\p{L}\\p{N}_@-])(${choices})(?![\\p{L}\\p{N}_@]|-[\\p{L}\\p{N}])`, "u");
 
-  // The effect multiplier is spelt like the article. It stands before "=", or alone in a heading.
   function isCode(code, after, node) {
+    if (code.length === 1 && node.data.includes("doi:")) return false; // an author's initial
+    // The effect multiplier is spelt like the article. It stands before "=", or alone in a heading.
     return code !== "a" || after.startsWith(" = ") || (node.data === "a" && node.parentElement.matches("th"));
   }
 

@@ -50,7 +50,8 @@
   show heading.where(level: 1): set heading(numbering: none)
   show heading.where(level: 1): it => {
     place.flush()
-    block(sticky: true, above: 42pt, width: 100%, stroke: (bottom: 0.8pt + accent), inset: (bottom: 6pt))[
+    pagebreak(weak: true)
+    block(sticky: true, width: 100%, stroke: (bottom: 0.8pt + accent), inset: (bottom: 6pt))[
       #capitals(it.body, fill: accent)
     ]
   }

@@ -66,7 +66,8 @@ def test_only_whole_codes_are_marked_and_no_text_changes(page, site):
     text = "A Table D1, a D-floor, D's AIC-2, k-fold, 10N, a = 1 and E(Y); MADE, AVG-X."
     html = f"""<meta charset="utf-8"><script src="_static/glossary.js"></script>
         <script src="_static/terms.js"></script>
-        <article class="bd-article"><section><p>{text} <code>IP</code> D</p></section></article>"""
+        <article class="bd-article"><section><p>{text} <code>IP</code> D</p></section>
+        <ol><li>Firth D. Biometrika. doi:10.1093/biomet/80.1.27</li></ol></article>"""
     page.route("**/trial.html", lambda route: route.fulfill(body=html, content_type="text/html"))
     page.goto(f"{site}/trial.html")
     codes = ["D-floor", "D", "AIC-2", "a", "E(Y)", "AVG-X"]

@@ -84,7 +84,7 @@ def test_a_long_table_hides_no_rows(page, site):
 
 def test_rows_have_headers_and_folds_say_what_they_hold(parse, name):
     article = parse(name).select_one("article")
-    rows = article.select("table.table tbody tr, .exhibit table.data tbody tr")
+    rows = article.select("tbody tr")
     assert all(row.select_one("th[scope=row]") for row in rows)
     for fold in article.select(".tag_hide-input summary"):
         assert not fold.has_attr("aria-label")

@@ -1,11 +1,15 @@
 """The book's adjustments to Sphinx: citations, scripts, signatures and screen readers."""
 
 import re
+import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import pybtex.plugin
 from docutils import nodes
+from pybtex.style.formatting.plain import Style as Plain
 from sphinx.application import Sphinx
 from sphinxcontrib.bibtex.plugin import register_plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
@@ -14,6 +18,19 @@ from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferen
 # Of a row in a table that is written in Markdown.
 _FIRST_CELL = re.compile(r'(<tr class="row-(?:odd|even)">)<td(.*?)</td>', re.DOTALL)
 _VIEW = re.compile(r'<div class="explorer[^>]* id="explore-([a-z]+)')
+
+
+class _ByBareLetters(Plain):
+    """Initials for all, and Šinkovec among the names with S."""
+
+    def __init__(self) -> None:
+        super().__init__(abbreviate_names=True)
+
+    def sort(self, entries: Iterable[Any]) -> list[Any]:
+        def bare(entry: Any) -> str:
+            return unicodedata.normalize("NFKD", " ".join(self.sorting_style.sorting_key(entry)))
+
+        return sorted(entries, key=lambda entry: bare(entry).encode("ascii", "ignore"))
 
 
 def _round() -> BracketStyle:
@@ -76,6 +93,7 @@ def _hide_private_arguments(*event: Any) -> tuple[str | None, str | None]:
 
 def setup(app: Sphinx) -> dict[str, bool]:
     """Register the extension."""
+    pybtex.plugin.register_plugin("pybtex.style.formatting", "by_bare_letters", _ByBareLetters)
     register_plugin("sphinxcontrib.bibtex.style.referencing", "round_author_year", _RoundAuthorYear)
     app.connect("html-page-context", _choose_scripts, priority=900)
     app.connect("html-page-context", _label)

@@ -18,7 +18,7 @@ from tune_or_not.paper.parameters import refuse_unknown
 
 # scikit-learn adds these to every estimator.
 _NOT_OURS = "   :exclude-members: set_fit_request, set_predict_request, set_score_request"
-_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z$\[{])")
+_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z$\[{\"])")
 
 
 def fill_in(text: str, root: Path, exhibits: list[Exhibit], given: Mapping[str, str]) -> str:
