@@ -8,7 +8,7 @@ interactive.views.results = (root, { studies }) => {
   const [study, studyLabel] = menu("study", "Study", studies.map(({ name, title }) => [name, title]));
   const about = make("p", { className: "about" });
   const panel = make("div");
-  const announced = make("p", { className: "visually-hidden" });
+  const announced = make("div", { className: "visually-hidden" });
   const notes = make("div", { className: "notes" });
   const chart = make("div", { className: "chart" });
   const key = make("p", { className: "key" });

@@ -49,6 +49,7 @@ def test_a_code_explains_itself_in_text_tables_and_formulas(page, site, serious_
         expect(tip).to_be_hidden()
 
     page.set_viewport_size({"width": 390, "height": 700})
+    page.reload()
     mark = page.locator("figcaption abbr[data-term=RCV95][tabindex='0']").first
     mark.focus()
     expect(mark).to_have_accessible_description(re.compile("95th percentile"))
