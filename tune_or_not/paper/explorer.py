@@ -120,17 +120,22 @@ def plot_scenario(cells: pd.DataFrame, only_published: bool = True) -> Figure:
     figure, axes = plt.subplots(2, 2, figsize=(WIDTH, 4.8))
     for axis, measure in zip(axes.flat, _STILL_MEASURES, strict=True):
         rows = cells[cells["measure"] == measure].dropna(subset="value")
-        if only_published and rows["published"].notna().any():
+        if rows.empty:
+            axis.set_axis_off()
+            continue
+        has_published = rows["published"].notna().any()
+        if only_published and has_published:
             rows = rows.dropna(subset="published")
+        lift = 0.15 if has_published else 0  # to make room for the published mark
         for place, row in enumerate(rows.to_dict("records")):
             style: dict[str, Any] = {
                 "color": colour(row["method"]),
                 "marker": marker(row["method"]),
             }
-            axis.errorbar(row["value"], place - 0.15, xerr=1.96 * row["mcse"], lw=1, **style)
+            axis.errorbar(row["value"], place - lift, xerr=1.96 * row["mcse"], lw=1, **style)
             axis.plot(row["published"], place + 0.2, mfc="none", mew=0.8, **style)
         axis.set_yticks(range(len(rows)), rows["method"])
-        axis.invert_yaxis()
+        axis.set_ylim(len(rows) - 0.4, -0.6)
         axis.set_title(MEASURES[measure])
         axis.tick_params(axis="y", length=0)
         axis.grid(axis="x")

@@ -84,7 +84,7 @@ def _look(method: str, focus: Mapping[str, str] | None) -> dict[str, Any]:
     """Return the properties of a method's line."""
     if focus and method not in focus:
         if method in ORACLES:
-            return {"color": INK, "linewidth": 0.7, "linestyle": ":", "marker": "", "zorder": 1.5}
+            return {"color": INK, "linewidth": 1.1, "linestyle": ":", "marker": "", "zorder": 1.5}
         return {"color": PALE, "linewidth": 0.6, "marker": "", "zorder": 1}
     front = method in ("IP", "D")
     return {
