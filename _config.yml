@@ -58,7 +58,7 @@ sphinx:
     nb_merge_streams: true
     nb_code_prompt_show: Code
     nb_code_prompt_hide: Hide code
-    bibtex_default_style: by_bare_letters
+    bibtex_default_style: with_initials
     bibtex_reference_style: round_author_year
     autodoc_typehints: none
     autodoc_member_order: bysource

@@ -58,5 +58,5 @@ def test_references_link_to_their_dois(parse):
     for doi in ("10.1016/j.jclinepi.2020.12.005", "10.1093/aje/kwx299"):
         assert f"https://doi.org/{doi}" in links
     assert len(links) > len(entries) / 2
-    text = " ".join(entry.get_text() for entry in entries)
+    text = " ".join(word for entry in entries for word in entry.get_text().split())
     assert text.index("Rücker") < text.index("H. Šinkovec") < text.index("Sullivan")

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 import pybtex.plugin
 from docutils import nodes
 from pybtex.style.formatting.plain import Style as Plain
+from pybtex.style.sorting.author_year_title import SortingStyle
 from sphinx.application import Sphinx
 from sphinxcontrib.bibtex.plugin import register_plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
@@ -20,17 +20,17 @@ _FIRST_CELL = re.compile(r'(<tr class="row-(?:odd|even)">)<td(.*?)</td>', re.DOT
 _VIEW = re.compile(r'<div class="explorer[^>]* id="explore-([a-z]+)')
 
 
-class _ByBareLetters(Plain):
-    """Initials for all, and Šinkovec among the names with S."""
+class _ByBareLetters(SortingStyle):
+    """Šinkovec belongs among the names with S."""
 
+    def sorting_key(self, entry: Any) -> list[bytes]:
+        parts = super().sorting_key(entry)
+        return [unicodedata.normalize("NFKD", part).encode("ascii", "ignore") for part in parts]
+
+
+class _WithInitials(Plain):
     def __init__(self) -> None:
-        super().__init__(abbreviate_names=True)
-
-    def sort(self, entries: Iterable[Any]) -> list[Any]:
-        def bare(entry: Any) -> str:
-            return unicodedata.normalize("NFKD", " ".join(self.sorting_style.sorting_key(entry)))
-
-        return sorted(entries, key=lambda entry: bare(entry).encode("ascii", "ignore"))
+        super().__init__(abbreviate_names=True, sorting_style=_ByBareLetters)
 
 
 def _round() -> BracketStyle:
@@ -93,7 +93,7 @@ def _hide_private_arguments(*event: Any) -> tuple[str | None, str | None]:
 
 def setup(app: Sphinx) -> dict[str, bool]:
     """Register the extension."""
-    pybtex.plugin.register_plugin("pybtex.style.formatting", "by_bare_letters", _ByBareLetters)
+    pybtex.plugin.register_plugin("pybtex.style.formatting", "with_initials", _WithInitials)
     register_plugin("sphinxcontrib.bibtex.style.referencing", "round_author_year", _RoundAuthorYear)
     app.connect("html-page-context", _choose_scripts, priority=900)
     app.connect("html-page-context", _label)
