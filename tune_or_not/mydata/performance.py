@@ -9,6 +9,7 @@ from analysis.models.scores import c_index, calibration_slope
 from analysis.solver.problem import Problem
 
 _FEWEST_GROUPS, _MOST_GROUPS, _EVENTS_PER_GROUP = 3, 10, 10
+_EQUAL = 1e-7  # log odds that span less differ only by what the solver leaves of a slope of 0
 
 
 def scores(eta: np.ndarray, y: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
@@ -16,6 +17,7 @@ def scores(eta: np.ndarray, y: np.ndarray, weights: np.ndarray | None = None) ->
 
     The slope is infinite if the log odds separate `y`, and NaN if they are all equal.
     """
+    eta = np.where(np.ptp(eta, axis=1, keepdims=True) < _EQUAL, 0.0, eta)
     if weights is None:
         c, slope = c_index(eta, y), calibration_slope(eta, y)
     else:

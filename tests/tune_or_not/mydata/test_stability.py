@@ -8,6 +8,7 @@ from sklearn.metrics import roc_auc_score
 from analysis.solver.path import GRID
 from tests.peers import scikit_learn_ridge
 from tune_or_not.files import read_sample
+from tune_or_not.mydata import performance
 from tune_or_not.mydata.compare import compare
 from tune_or_not.mydata.stability import bootstrap
 
@@ -75,3 +76,12 @@ def test_two_events_can_be_tuned_and_samples_that_lack_one_are_counted(inputs):
     distinct = np.array([np.isin(events, rows).sum() for rows in draws(12, seed=0)])
     assert len(refits["d"].risks) == (distinct == 2).sum()
     assert len(refits["ip"].risks) == (distinct >= 1).sum()
+
+
+@pytest.mark.parametrize("weights", [None, np.full(10, 2.0)])
+def test_what_rounding_leaves_of_a_zero_slope_ranks_nobody(weights):
+    x, y = np.arange(10.0), (np.arange(10) == 6).astype(float)
+    eta = -2 + np.outer([1e-10, -1e-10, 1e-4], x)
+    c_index, slope = performance.scores(eta, y, weights).T
+    assert c_index == pytest.approx([0.5, 0.5, 6 / 9])
+    assert np.isnan(slope).tolist() == [True, True, False]
