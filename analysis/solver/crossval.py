@@ -100,6 +100,7 @@ class CrossValidation:
         nodes = np.concatenate([scores[..., MARGIN:STEP], own_error], axis=2)
         nodes[..., VALUE] -= self._cut_off[:, None]
         margin, error = interpolate.curves(self._log, *self._place(nodes))
+        error += scores[..., STEP] @ self._reach
         fewest = weight @ (margin < -error)
         fold, index = np.divmod(np.flatnonzero(np.abs(margin) <= error), len(fewest))
         while True:
@@ -135,6 +136,16 @@ class CrossValidation:
             reach = int(np.searchsorted(self._log, self._log[nodes[-1]] - step))
             nodes.append(min(reach, nodes[-1] - 1))
         return np.array(nodes)
+
+    @cached_property
+    def _reach(self) -> np.ndarray:
+        """How far an error of 1 in each node's first derivative moves the interpolated curve.
+
+        A rough solve takes its derivatives before its last step, so they err by about that step.
+        """
+        at = self._log[self._nodes]
+        nearness = [np.interp(self._log, at[::-1], row[::-1]) for row in np.eye(len(at))]
+        return np.abs(self._log - at[:, None]) * np.square(nearness)
 
     @cached_property
     def _gain(self) -> np.ndarray:
