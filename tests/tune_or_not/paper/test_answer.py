@@ -212,7 +212,9 @@ def test_the_cost_of_tuning(results, stored, study):
     curves = results.curves().query("measure == 'rmse_prediction'")
     first = curves[: len(study.penalties)].set_index("penalty").value
     chosen = pd.Series(results.values("penalty", "D")[0]).dropna()
-    shuffled = np.mean(first[chosen] ** 2) ** 0.5 / first.min()
+    # The grid's last digit depends on the processor, so the archive's λ may not be in it exactly.
+    at_chosen = first.reindex(chosen, method="nearest", tolerance=1e-12)
+    shuffled = np.mean(at_chosen.to_numpy() ** 2) ** 0.5 / first.min()
     assert found.costs["shuffled"].values.iloc[0] == pytest.approx(shuffled)
     tuned = stored("rmse_prediction", "D")[0] / first.min()
     assert found.costs["tuned"].values.iloc[0] == pytest.approx(tuned, rel=1e-4)
