@@ -82,17 +82,17 @@ def one_standard_error(data: Dataset) -> Fit:
 def bootstrap_tuned(data: Dataset) -> Fit:
     """Fit ridge at the λ of least ten-fold deviance, summed over bootstrap samples of 10N/9 rows.
 
-    Each fold then trains on N rows, as the last fit does. The first three samples are scanned
-    along the whole grid, and the search on all of them goes downhill from the best point there.
+    Each fold then trains on N rows, as the last fit does. The search goes downhill from the best
+    point of a rough scan. That scan needs every sample, since the curve can have several minima,
+    and flat ends on which the search would stall.
     """
     problem, grid, folds = data.penalised, _grid(data), data.folds
     held = bootstrap_folds(problem, data.seed, SAMPLES, folds) * problem.rows.unit
     train = (held.sum(axis=1, keepdims=True) - held).reshape(SAMPLES * folds, -1)
     held = held.reshape(train.shape)
-    pilot = Refits(problem, train[: 3 * folds], held[: 3 * folds], False)
-    start = min(_nodes(grid, 1.5), key=lambda at: pilot.deviance(grid[at], 0.1).sum())
     refits = Refits(problem, train, held, False)
-    best = _minimum(lambda at: refits.deviance(grid[at], 0.02).sum(), start, len(grid))
+    start = min(_nodes(grid, 1.5), key=lambda at: refits.deviance(grid[at], 0.1).sum())
+    best = _minimum(lambda at: refits.deviance(grid[at], 0.003).sum(), start, len(grid))
     return _ridge(data, grid, best, "BT")
 
 
@@ -179,6 +179,7 @@ METHODS = [
         bootstrap_tuned,
         in_full="the ten-fold deviance averaged over 50 bootstrap samples of 10N/9 rows",
         source="pavlou2024",
+        version=2,
         costly=True,
         ridge=True,
         uses_grid=True,

@@ -13,6 +13,10 @@ from analysis.methods import resampled
 from analysis.methods.dataset import Dataset
 from analysis.methods.registry import methods
 from analysis.models.separation import SeparationError, is_separated
+from analysis.solver.bootstrap import bootstrap_folds
+from analysis.solver.weighted import Refits
+from analysis.study import Study
+from analysis.study.replicate import draw
 from tests import slow
 
 REFERENCE = Path(__file__).parents[2] / "data" / "reference"
@@ -107,6 +111,20 @@ def test_bootstrap_tuning_matches_a_slow_version(name, monkeypatch):
     curve = sum(fold_deviances(A[rows], y[rows], fold, tried).sum(axis=0) for rows in samples)
     assert found.penalty == tried[curve.argmin()]
     assert found.linear_predictor(X) == pytest.approx(A @ slow.ridge(A, y, found.penalty))
+
+
+@pytest.mark.parametrize(
+    ("scenario", "replicate"), [(0, 90), (1, 9), (5, 134), (16, 243), (18, 491), (36, 740)]
+)
+def test_bootstrap_tuning_finds_the_least_of_its_whole_curve(scenario, replicate):
+    """These curves have a second minimum, or a flat end, that a few samples prefer."""
+    study, grid = Study(), resampled.WIDE_GRID
+    data, _ = draw(study, study.scenarios[scenario], replicate)
+    held = bootstrap_folds(data.problem, data.seed, 50, 10) * data.problem.rows.unit
+    train = held.sum(axis=1, keepdims=True) - held
+    refits = Refits(data.problem, train.reshape(500, -1), held.reshape(500, -1), False)
+    curve = {penalty: refits.deviance(penalty, 1e-4).sum() for penalty in grid[::-1]}
+    assert curve[methods()["BT"](data).penalty] == pytest.approx(min(curve.values()), rel=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(30))
