@@ -3,10 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 import pyarrow as pa
 
+from analysis.methods.registry import methods
 from analysis.study.replicate import NOT_CONVERGED
 
 # Another processor rounds differently. That moves the last stored digit, and now and then it
@@ -16,6 +18,9 @@ CHANGED_SHARE = 0.005
 # Where two kinds of subject have the very same risk, as with slopes b and -b, rounding orders
 # them. The c-index then jumps although the fit is the same.
 BROKEN_TIES_SHARE = 1e-5
+# Under separation Firth's likelihood can have many maxima, and the data's last digits decide
+# which of them the search finds. This is a share of those rows alone.
+OTHER_MAXIMA_SHARE = 0.005
 _SAME_PENALTY = 1e-6  # relative; neighbours on the grid differ by a tenth
 
 
@@ -25,11 +30,18 @@ class Comparison:
     changed_penalties: int
     beyond: dict[str, int]  # by column, the values beyond tolerance in rows with the same penalty
     broken_ties: int = 0  # the c-indices among those, which `beyond` leaves out
+    separated_firth: int = 0  # rows of Firth's methods on separated data
+    other_maxima: int = 0  # those of them that differ, which `beyond` leaves out too
 
     @property
     def agrees(self) -> bool:
-        few_ties = self.broken_ties <= BROKEN_TIES_SHARE * self.rows
-        return not self.beyond and few_ties and self.changed_penalties <= CHANGED_SHARE * self.rows
+        """The rare events' limits are rounded up, since a small sample may hold one."""
+        return (
+            not self.beyond
+            and self.changed_penalties <= CHANGED_SHARE * self.rows
+            and self.broken_ties <= ceil(BROKEN_TIES_SHARE * self.rows)
+            and self.other_maxima <= ceil(OTHER_MAXIMA_SHARE * self.separated_firth)
+        )
 
     def __str__(self) -> str:
         differences = ", ".join(f"{count:,} in {name}" for name, count in self.beyond.items())
@@ -37,6 +49,8 @@ class Comparison:
             f"Rows compared: {self.rows:,}\n"
             f"Changed λ: {self.changed_penalties:,} (up to {CHANGED_SHARE:.1%} of rows may)\n"
             f"Changed c-index: {self.broken_ties:,} (up to {BROKEN_TIES_SHARE:.3%} of rows may)\n"
+            f"Changed Firth's fits or limits under separation: {self.other_maxima:,} of "
+            f"{self.separated_firth:,} (up to {OTHER_MAXIMA_SHARE:.1%} may)\n"
             f"Other values beyond {RELATIVE:g} relative + {ABSOLUTE:g}: {differences or 'none'}\n"
             f"The archive is {'reproduced' if self.agrees else 'NOT reproduced'}."
         )
@@ -44,26 +58,34 @@ class Comparison:
 
 def compare(pairs: Iterable[tuple[pa.Table, pa.Table]]) -> Comparison:
     """Compare (new, old) tables of one part each, with the same replicates in the same order."""
-    rows, changed, beyond = 0, 0, Counter[str]()
+    rows, changed, separated_firth, other_maxima, beyond = 0, 0, 0, 0, Counter[str]()
+    firth = [label for label, method in methods().items() if method.family == "firth"]
     for new, old in pairs:
         if "curves" in old.column_names:
             sums = (table["curves"].combine_chunks().flatten().to_numpy() for table in (new, old))
-            beyond["curves"] += _differences(*sums)
+            beyond["curves"] += int(_differs(*sums).sum())
             continue
         penalties = new["penalty"].to_numpy(), old["penalty"].to_numpy()
         same = np.isclose(*penalties, rtol=_SAME_PENALTY, atol=0, equal_nan=True)
         # Where a fit did not converge, its last iterate is a matter of rounding.
         settled = same & (old["status"].to_numpy() != NOT_CONVERGED)
-        for name in old.column_names:
-            beyond[name] += _differences(*(t[name].to_numpy()[settled] for t in (new, old)))
+        differs = {
+            name: settled & _differs(new[name].to_numpy(), old[name].to_numpy())
+            for name in old.column_names
+        }
+        rugged = np.isin(old["method"].to_numpy(), firth) & old["separated"].to_numpy()
+        moved = rugged & np.any([differs[name] for name in differs if name != "c_index"], axis=0)
+        beyond.update({name: int((found & ~moved).sum()) for name, found in differs.items()})
         rows, changed = rows + len(old), changed + int((~same).sum())
+        separated_firth += int(rugged.sum())
+        other_maxima += int(moved.sum())
     broken_ties = beyond.pop("c_index", 0)
-    return Comparison(rows, changed, dict(+beyond), broken_ties)
+    return Comparison(rows, changed, dict(+beyond), broken_ties, separated_firth, other_maxima)
 
 
-def _differences(new: np.ndarray, old: np.ndarray) -> int:
+def _differs(new: np.ndarray, old: np.ndarray) -> np.ndarray:
     if new.shape != old.shape:
-        return len(old)
+        return np.ones(len(old), dtype=bool)
     if new.dtype.kind == "f":
-        return int((~np.isclose(new, old, RELATIVE, ABSOLUTE, equal_nan=True)).sum())
-    return int((new != old).sum())
+        return ~np.isclose(new, old, RELATIVE, ABSOLUTE, equal_nan=True)
+    return np.asarray(new != old)

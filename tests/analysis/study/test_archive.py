@@ -5,6 +5,7 @@ import shutil
 from dataclasses import replace
 
 import pandas as pd
+import pyarrow as pa
 import pyarrow.compute as pc
 import pytest
 
@@ -56,6 +57,25 @@ def test_the_comparison_notices_a_difference(column):
     old = archived(SMALL).table("D")
     new = old.set_column(old.column_names.index(column), column, pc.multiply(old[column], 1.01))
     assert not verify.compare([(new, old)]).agrees
+
+
+@pytest.mark.parametrize(
+    ("label", "column", "separated", "count", "agrees"),
+    [
+        ("FC", "upper", True, 1, True),
+        ("FC", "upper", True, 2, False),
+        ("FC", "upper", False, 1, False),
+        ("IP", "upper", True, 1, False),
+        ("IP", "c_index", False, 1, True),
+        ("IP", "c_index", False, 2, False),
+    ],
+)
+def test_only_a_rare_tie_or_another_maximum_is_excused(label, column, separated, count, agrees):
+    old = archived(SMALL).table(label)
+    values = old[column].to_numpy().copy()
+    values[(old["separated"].to_numpy() == separated).nonzero()[0][:count]] += 0.2
+    new = old.set_column(old.column_names.index(column), column, pa.array(values))
+    assert verify.compare([(new, old)]).agrees == agrees
 
 
 def test_the_summary_follows_from_the_replicates_and_has_every_published_cell(tmp_path):
