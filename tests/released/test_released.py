@@ -103,6 +103,7 @@ def test_a_folder_with_a_readers_functions_opens_without_computing(tmp_path, cap
     assert_whole(folder, "own")
 
 
+@pytest.mark.chapters
 @pytest.mark.parametrize("name", FROZEN["notebook_parameters"])
 def test_a_downloaded_notebook_runs(name, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)

@@ -12,6 +12,7 @@ from tests.tune_or_not.paper.test_odd_studies import (
 )
 from tune_or_not.paper.evidence import posterior
 
+pytestmark = pytest.mark.chapters
 CHAPTERS = ["index", "discussion", "advice", "rescue", "priors", "intervals", "real_data"]
 # Each has two data sets in a setting of the map or a cohort, so they share what they can.
 ODD = ["five replicates, hardly an event", "other settings"]

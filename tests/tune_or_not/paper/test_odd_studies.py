@@ -16,6 +16,7 @@ from analysis.study.storage.shard import compute
 from tune_or_not.paper import display, explorer, opening
 from tune_or_not.resources import source_root
 
+pytestmark = pytest.mark.chapters
 FOLLOW_METHODS = [
     *("design", "penalties", "coefficients", "predictions", "calibration", "discrimination"),
     *("separation", "supplement", "explorer"),
