@@ -39,7 +39,7 @@ methods:
     see: methods.ipynb#tuning
     also: [Akaike's information criterion]
   IP:
-    text: Ridge with λ fixed beforehand. The paper's λ = 2 is a normal prior that expects odds ratios of 1/4 to 4 per standard deviation. A rerun can set another.
+    text: Ridge with λ fixed beforehand. The paper's λ = 2 is a normal prior that expects odds ratios of 1/4 to 4 per standard deviation.
     see: methods.ipynb#a-penalty-as-a-prior
     also: [fixed prior, fixed penalty]
   WP:
@@ -65,7 +65,7 @@ methods:
     see: methods.ipynb#firths-correction-flic-and-flac
     also: [Firth's penalised likelihood, Jeffreys' prior]
   FLIC:
-    text: Firth's slopes, with the intercept refitted so that the mean risk equals the event rate.
+    text: Firth's coefficients, with the intercept refitted so that the mean risk equals the event rate.
     see: methods.ipynb#firths-correction-flic-and-flac
   FLAC:
     text: Firth's correction written as added rows of data, which get an intercept of their own. The mean risk then equals the event rate.
@@ -74,7 +74,7 @@ methods:
     text: Ordinary logistic regression, with no penalty. It has no finite estimate under separation.
     see: methods.ipynb#maximum-likelihood-and-separation
   AVG:
-    text: The mean of the ridge fits at all penalties, each weighted by its posterior probability. The standard deviation of the slopes has a gamma prior.
+    text: The mean of the ridge fits at all penalties, each weighted by its posterior probability. The standard deviation of the coefficients has a gamma prior.
     see: rescue.ipynb#the-variants-that-we-tried
     also: [averaging over the penalty]
   MIX:
@@ -86,14 +86,14 @@ methods:
     text: The exposure keeps WP's prior, and the fit is averaged over the penalty of the other predictors.
     see: intervals.ipynb
   HC:
-    text: As AVG, but with a prior for the standard deviation of the slopes that leaves more room both for no effect and for large ones.
+    text: As AVG, but with a prior for the standard deviation of the coefficients that leaves more room both for no effect and for large ones.
     see: rescue.ipynb#more-methods-in-the-main-study
   D@10:
     text: The same rules with fewer steps than they may need. They show what an optimiser that stops early would do to the tables.
     variants: [D@15, D@25, CE@10, CE@15, CE@25, AIC@10, AIC@15, AIC@25]
     see: deviations.ipynb#when-the-optimiser-stops
   LASSO:
-    text: A penalty on the absolute slopes, which sets some of them to zero, tuned by k-fold cross-validation.
+    text: A penalty on the absolute coefficients, which sets some of them to zero, tuned by k-fold cross-validation.
     see: rescue.ipynb#more-methods-in-the-main-study
   CV-1SE:
     text: Ridge with the largest λ whose k-fold deviance is within a standard error of the least.
@@ -109,13 +109,13 @@ methods:
     text: The model without predictors. It gives everyone the sample's event rate, and stands in for a fit that failed.
     see: benchmark.ipynb#design
   UNIFORM-FC:
-    text: Uniform shrinkage that starts from Firth's slopes, so that it does not fail under separation.
+    text: Uniform shrinkage that starts from Firth's fit, so that it does not fail under separation.
     see: benchmark.ipynb#the-random-problems-in-full
   ENET:
     text: A mixture of the lasso's penalty and ridge's. Cross-validation chooses both the mixture and the size of the penalty.
     see: benchmark.ipynb#the-random-problems-in-full
   HS:
-    text: A prior that shrinks small slopes hard and large ones little, with an overall scale learned from the data. Its risks are posterior means.
+    text: A prior that shrinks small coefficients hard and large ones little, with an overall scale learned from the data. Its risks are posterior means.
     see: benchmark.ipynb#the-random-problems-in-full
   LOCAL:
     text: A normal prior on each slope, each with an unknown standard deviation of its own. Its risks are posterior means.
@@ -198,7 +198,7 @@ measures:
 symbols:
   a:
     name: effect multiplier
-    text: It scales all true slopes. The paper's moderate effects have a = 0.5, and its strong ones a = 1.
+    text: It scales all true coefficients. The paper's moderate effects have a = 0.5, and its strong ones a = 1.
     codes: [a]
     see: design.ipynb#data-generating-mechanism
   β:
@@ -233,7 +233,7 @@ symbols:
     see: methods.ipynb#maximum-likelihood-and-separation
   λ:
     name: penalty
-    text: Ridge subtracts λ/2 times the sum of the squared standardised slopes from the log-likelihood. That is a normal prior with variance 1/λ, so a larger λ shrinks more.
+    text: Ridge subtracts λ/2 times the sum of the squared standardised coefficients from the log-likelihood. That is a normal prior with variance 1/λ, so a larger λ shrinks more.
     codes: [λ]
     measures: [penalty_median]
     also: [shrinkage, tuning parameter, complexity parameter]
@@ -292,7 +292,7 @@ terms:
     also: [standard methods]
     see: benchmark.ipynb#design
   Events per variable:
-    text: The number of events, or of non-events if they are fewer, over the number of slopes. It is only a rough guide to when a sample is too small.
+    text: The number of events, or of non-events if they are fewer, over the number of coefficients besides the intercept. It is only a rough guide to when a sample is too small.
     also: [EPV, events per parameter, events per predictor]
     see: design.ipynb
   Leading predictors:
@@ -320,7 +320,7 @@ terms:
     text: Scenarios for prediction whose sample size, predictors, effects and model are all drawn at random.
     see: benchmark.ipynb#design
   Ridge regression:
-    text: Here, logistic regression with a penalty on the squared slopes, which pulls them towards zero. The intercept is not penalised.
+    text: Here, logistic regression with a penalty on the squared coefficients, which pulls them towards zero. The intercept is not penalised.
     also: [ridge, L2 penalty]
     see: methods.ipynb#ridge-regression
   Scenario:

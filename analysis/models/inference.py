@@ -19,6 +19,7 @@ from tune_or_not_engine.solver.problem import Problem
 _START_PENALTIES = np.array([1.0, 0.02, 1e-4])
 _START_STEPS = 30
 _FIRTH_TOLERANCE = 1e-12  # in log-likelihood
+_ROUGH_STEPS = 2
 _FLAT = 1e-4  # a gradient, per standard error, that counts as 0
 
 
@@ -59,6 +60,13 @@ class Inference(ABC):
     def statistics(self, zero: np.ndarray) -> np.ndarray:
         """Return twice the likelihood's fall when a row's terms are 0; NaN if it is not found."""
         raise ValueError(self.no_test)
+
+    def profile_falls(self, values: np.ndarray) -> np.ndarray:
+        """Bound the log-likelihood's fall from above, when each slope in turn takes its value.
+
+        The values are in the units of the predictors. Without a profile, the bound is infinite.
+        """
+        return np.full(len(values), np.inf)
 
     def errors(self) -> np.ndarray:
         """Return the standard errors of the slopes, in the units of the predictors."""
@@ -152,6 +160,11 @@ class Likelihood(Inference):
         held = self.problem.solve(self.penalty, self.problem.null * ~zero, zero)
         return np.where(held.converged, 2 * (held.objective - best), np.nan)
 
+    def profile_falls(self, values: np.ndarray) -> np.ndarray:
+        starts, held = _with_each_held(self.problem, self.beta, values)
+        best, *others = self.problem.solve(self.penalty, starts, held, _ROUGH_STEPS).objective
+        return others - best
+
 
 @dataclass(frozen=True, eq=False)
 class FirthLikelihood(Inference):
@@ -179,6 +192,11 @@ class FirthLikelihood(Inference):
         return 2 * (
             np.array([self._least(frame, held) for held in zero]) - self.maximum.top.objective
         )
+
+    def profile_falls(self, values: np.ndarray) -> np.ndarray:
+        starts, held = _with_each_held(self.problem, self.beta, values)
+        found = jeffreys.Frame(self.problem, self.beta).climb(starts, held.argmax(axis=1), 1e-8)
+        return found.objective[1:] - self.maximum.top.objective
 
     def _least(self, frame: jeffreys.Frame, held: np.ndarray) -> float:
         """Return the least objective with the `held` terms at 0. It may have several minima."""
@@ -212,6 +230,16 @@ class FirthLikelihood(Inference):
 
         found = minimize(objective, np.zeros(directions.shape[1]), jac=True, method="BFGS")
         return float(found.fun) if np.abs(found.jac).max() < _FLAT else np.nan
+
+
+def _with_each_held(
+    problem: Problem, beta: np.ndarray, values: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return `beta` and a copy with each slope in turn at its value, and the term to hold."""
+    wanted = beta.copy()
+    wanted[1 : len(values) + 1] = values * problem.scale[: len(values)]
+    held = np.eye(len(values) + 1, len(beta), dtype=bool)
+    return np.where(held, wanted, beta), held
 
 
 def _normal(beta: np.ndarray, hessian_root: np.ndarray) -> Mixture:

@@ -24,8 +24,8 @@ from analysis.study.finite import (
 from tune_or_not_engine.storage.seeding import generator
 
 VERSION = 1
-DEVELOPMENT_SEED = "development"  # MIX was designed on its first 240 problems
-# The hash of the commit that fixed MIX, which nobody could know while designing it.
+# MIX was designed on the first 240 problems of the seed "development". The seed that tests it is
+# the hash of the commit that fixed MIX, which nobody could know while designing it.
 CONFIRMATION_SEED = "31313f81a232fa3bd1705559dffdab5949d70390"
 
 EVENTS = (10, 200)  # log-uniform

@@ -29,6 +29,7 @@ MEASURED = (
     *("mse_prediction", "slope", "linear_slope", "c_index", "brier", "log_loss"),
 )
 _LONGEST_STATUS = 200
+_SURELY_INSIDE = 1.9  # a 95% profile interval ends where the log-likelihood has fallen by 1.92
 _FOR_METHODS = ("penalties", "folds", "repeats", "prior_penalty")
 
 
@@ -179,15 +180,21 @@ def _coefficient_measures(
     if not study.extended:
         return found
     error = (fit.coef[: len(true)] - true) * scenario.sd  # a scenario may know only the first
-    found["mse_coefficients"] = np.mean(error**2)
+    found["mse_coefficients"] = error @ error / len(error)
     if true.any():  # positive where effects are exaggerated
         found["bias_coefficients"] = np.sign(true) @ error / np.count_nonzero(true)
     if "intervals" in method.records and method.intervals:
-        lower, upper = slope_limits(fit, range(len(true) if study._all_intervals else 1)).T
+        # One fit at its true value shows most slopes to be covered, and spares their limits.
+        in_doubt = np.full(len(true), study._all_intervals)
+        if fit.inference and study._all_intervals:
+            in_doubt = ~(fit.inference.profile_falls(true) < _SURELY_INSIDE)
+        in_doubt[0] = True
+        lower, upper = slope_limits(fit, in_doubt.nonzero()[0].tolist()).T
         found["lower"] = lower[0]
         found["upper"] = upper[0]
         if study._all_intervals and not (is_own and np.isnan(lower).any()):
-            found["covered_coefficients"] = np.mean((lower <= true) & (true <= upper))
+            is_missed = ~((lower <= true[in_doubt]) & (true[in_doubt] <= upper))
+            found["covered_coefficients"] = 1 - is_missed.sum() / len(true)
     return found
 
 

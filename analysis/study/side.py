@@ -20,6 +20,7 @@ from tune_or_not_engine.solver.path import GRID
 # The methods of the benchmark for prediction. The costly ones get a fifth of its data sets.
 QUICK = ("D", "D-floor", "LASSO", "IP", "FLIC", "CAUCHY", "UNIFORM-FC", "MIX", "INTERCEPT")
 COSTLY = ("ENET", "BT", "HS", "LOCAL")
+SIMPLER = (*mix.WITHOUT, "AVG")  # these show what MIX's complexity buys, on that fifth too
 PROBLEMS = 200
 EVENTS = (10, 25, 60)
 _TOO_FEW = {("pneumon", 60), ("indo_rct", 60)}  # too few events would be left to judge by
@@ -81,8 +82,8 @@ def side_studies(main: Study) -> dict[str, Study]:
         "one_effect": one_exposure(one_effect.BINARY, "FC WP LOGF IP"),
         "one_effect_harder": one_exposure(one_effect.HARDER, "FC WP LOGF IP AVG-X"),
         "crowded": replace(outside([CROWDED], "FC WP LOGF IP"), _all_intervals=False),
-        "problems": benchmark(problems, (*COSTLY, *mix.WITHOUT)),
-        "hard_cases": benchmark(cases.HARD, (*COSTLY, *mix.WITHOUT)),
+        "problems": benchmark(problems, (*COSTLY, *SIMPLER)),
+        "hard_cases": benchmark(cases.HARD, (*COSTLY, *SIMPLER)),
         "van_de_wiel": benchmark(cases.VAN_DE_WIEL),
         "known_truth": benchmark(
             [CohortSample(*sample) for sample in product(CONFIRMATION, EVENTS)]

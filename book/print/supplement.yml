@@ -11,6 +11,6 @@ rescue:
   - more-methods-in-the-main-study
   - how-good-is-the-approximation
   - the-variants-that-we-tried
-benchmark: [the-random-problems-in-full, what-each-part-of-mix-contributes, intervals-for-risks]
+benchmark: [the-random-problems-in-full, what-each-part-of-mix-contributes]
 real_data: [the-cohorts-one-by-one]
 intervals: [the-study-of-one-effect]

@@ -178,6 +178,9 @@
 
 #let run-in(body) = block(sticky: true, below: 0.8em, text(font: sans, weight: "semibold", body))
 
+// Words that introduce an equation or a command stay on its page.
+#let lead-in(body) = block(sticky: true, width: 100%, par(body))
+
 #let reference(body) = block(below: 0.85em, breakable: false, {
   set text(size: 9.4pt)
   set par(justify: false, leading: 0.55em)

@@ -150,6 +150,7 @@ def _convert_blocks(article: Tag) -> None:
         ".admonition": "aside",
         ".admonition-title, .rubric": "run-in",
         ".citation": "reference",
+        "p:has(+ div.math, + div[class*=highlight])": "lead-in",
     }.items():
         for element in article.select(selector):
             _call(element, function)

@@ -74,6 +74,11 @@ def ratio_to_best_standard(
     return compare_all(runs, loss, methods, rivals, mean)
 
 
+def ratios_to(runs: pd.DataFrame, rival: str, loss: str = "mse_new") -> pd.DataFrame:
+    """Return each method's error over one rival's on the same data sets, as scenarios × methods."""
+    return ratio_to_best_standard(runs, loss, [rival]).ratios
+
+
 def mean_ratios(ratios: pd.DataFrame) -> pd.DataFrame:
     """Return each method's geometric mean ratio: its `value`, `mcse`, and limits `low` and `high`.
 
@@ -99,7 +104,7 @@ def benchmark_scores(runs: pd.DataFrame, loss: str = "mse_new") -> pd.DataFrame:
     """
     ratios = ratio_to_best_standard(runs, loss).ratios
     to_best = mean_ratios(ratios)
-    to_mix = mean_ratios(ratio_to_best_standard(runs, loss, ["MIX"]).ratios)
+    to_mix = mean_ratios(ratios_to(runs, "MIX", loss))
     by_method = runs.assign(is_calibrated=runs.slope.between(0.8, 1.25)).groupby("method")
     scores = {
         "mean_ratio": to_best.value,
@@ -137,7 +142,7 @@ def benchmark_table(scores: pd.DataFrame) -> pd.DataFrame:
 
 def mix_leads(runs: pd.DataFrame) -> bool:
     """Whether MIX's mean error is clearly below each standard method's, in 100 problems or more."""
-    over_mix = mean_ratios(ratio_to_best_standard(runs, rivals=["MIX"]).ratios)
+    over_mix = mean_ratios(ratios_to(runs, "MIX"))
     return bool(runs.problem.nunique() >= 100 and (over_mix.low[STANDARD] > 1).all())
 
 

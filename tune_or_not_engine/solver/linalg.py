@@ -255,9 +255,9 @@ def dot(a: Vectors, b: Vectors, p: int) -> Vector:
 @inner
 def to_lanes(source: np.ndarray, first: int, target: Vectors) -> None:
     """Copy a batch of tasks into the lanes; spare lanes repeat the last task."""
-    for lane in range(LANES):
-        for j in range(source.shape[1]):
-            target[j, lane] = source[min(first + lane, len(source) - 1), j]
+    for j in range(source.shape[1]):
+        for lane in range(LANES):
+            target[j, lane] = source[np.uint64(min(first + lane, len(source) - 1)), j]
 
 
 @inner

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tune_or_not_engine.solver.compiling import allocating, helper, inner
+from tune_or_not_engine.solver.compiling import allocating, inner
 from tune_or_not_engine.solver.linalg import (
     PANEL,
     Rows,
@@ -37,7 +37,7 @@ from tune_or_not_engine.solver.simd import (
     vectors,
 )
 
-_SAFE_STEP = 1.5  # a Newton step that moves no linear predictor by more than 1.79 always descends
+SAFE_STEP = 1.5  # a Newton step that moves no linear predictor by more than 1.79 always descends
 _LONG_STEP = 10.0  # how far a step may take a linear predictor beyond twice the largest
 _HALVINGS = 60
 HOLD_FIXED = 1e100  # on the Hessian's diagonal, this keeps a coefficient where it is
@@ -95,13 +95,23 @@ def reset_weights(rows: Rows, work: Work) -> None:
         work.weight[i] = broadcast(rows.weight[i])
 
 
-@helper
-def _is_negligible(penalty: Vectors, p: int, error: Vector, tolerance: float) -> bool:
-    """Say whether every slope's penalty dwarfs an `error` in X'WX, which may itself be singular."""
+@inner
+def set_information(rows: Rows, work: Work, total_variance: Vector, tolerance: float) -> None:
+    """Set X'WX, in single precision if every slope's penalty dwarfs the rounding error.
+
+    The Hessian then has a relative error of about `tolerance`, which changes the steps but not
+    their end. X'WX itself may be singular.
+    """
     excess = broadcast(0.0)
-    for j in range(1, p):
-        excess = maximum(excess, error - tolerance * penalty[j])
-    return not largest(excess) > 0
+    for j in range(1, rows.x.shape[1]):
+        excess = maximum(excess, _SINGLE_ROUNDING * total_variance - tolerance * work.penalty[j])
+    if largest(excess) > 0 or not len(rows.single_pairs):
+        gram(rows, work.variance, work.information)
+        return
+    for i in range(len(rows.x)):
+        store_single(work.single_variance, i, work.variance[i] + _NOT_SUBNORMAL)
+    for at in range(len(rows.single_pairs)):
+        single_product(rows.single_pairs[at], work.single_variance, work.information, WIDE * at)
 
 
 @inner
@@ -110,8 +120,7 @@ def linearise(rows: Rows, work: Work, tolerance: float, fresh: bool) -> None:
 
     The linear predictors are computed anew if `fresh`, and else follow the last step.
     The rows are taken a panel at a time, which stays in the nearest cache. Those that pad the last
-    panel have no weight. The Hessian may have a relative error of about `tolerance`, so X'WX is in
-    single precision where the penalty makes that harmless. This changes the steps, not their end.
+    panel have no weight.
     """
     m, p = rows.x.shape
     for j in range(p):
@@ -133,18 +142,11 @@ def linearise(rows: Rows, work: Work, tolerance: float, fresh: bool) -> None:
             work.eta[i] = eta
             work.panel[i - at] = work.weight[i] * abs_residual * sign
             work.variance[i] = variance
-            store_single(work.single_variance, i, variance + _NOT_SUBNORMAL)
             work.skew[i] = variance * (abs_residual * (2 * sign) - sign)
         add_transposed(rows.by_row, panel, work.panel, work.step)
     for j in range(p):
         work.step[j] -= work.penalty[j] * work.beta[j]
-    if len(rows.single_pairs) and _is_negligible(
-        work.penalty, p, _SINGLE_ROUNDING * total, tolerance
-    ):
-        for at in range(len(rows.single_pairs)):
-            single_product(rows.single_pairs[at], work.single_variance, work.information, WIDE * at)
-    else:
-        gram(rows, work.variance, work.information)
+    set_information(rows, work, total, tolerance)
     cholesky(work.information, work.diagonal, p, work.factor)
 
 
@@ -172,7 +174,7 @@ def _step_length(rows: Rows, work: Work, size: Vector) -> Vector:
     current = objective(rows, work, broadcast(0.0)) * (1 + 1e-13)
     for _ in range(_HALVINGS):
         failed = if_above(objective(rows, work, length), current, 1.0, 0.0)
-        failed = if_above(length * size, _SAFE_STEP, failed, 0.0)
+        failed = if_above(length * size, SAFE_STEP, failed, 0.0)
         if largest(failed) == 0.0:
             break
         length -= 0.5 * length * failed
@@ -208,7 +210,7 @@ def iterate(rows: Rows, work: Work, tolerance: float, iterations: int) -> Vector
                     moved -= _ETA_ROUNDING * absolute(eta[i])
                 size = maximum(size, moved)
         worst = largest(size)
-        length = _step_length(rows, work, size) if worst > _SAFE_STEP else broadcast(1.0)
+        length = _step_length(rows, work, size) if worst > SAFE_STEP else broadcast(1.0)
         for j in range(p):
             beta[j] += length * step[j]
         work.length[0] = length

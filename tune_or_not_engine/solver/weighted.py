@@ -14,13 +14,12 @@ from tune_or_not_engine.solver.linalg import (
     Rows,
     cholesky,
     from_lanes,
-    gram,
     predict,
     product,
     solve,
     to_lanes,
 )
-from tune_or_not_engine.solver.newton import HOLD_FIXED, Work, workspace
+from tune_or_not_engine.solver.newton import HOLD_FIXED, SAFE_STEP, Work, set_information, workspace
 from tune_or_not_engine.solver.problem import Problem
 from tune_or_not_engine.solver.simd import (
     LANES,
@@ -122,13 +121,15 @@ def _take_step(rows: Rows, work: Work, l1: Vectors) -> tuple[Vector, Vector]:
     m, p = rows.x.shape
     product(rows.by_row, work.step, work.change)
     size = broadcast(0.0)
-    excess = broadcast(1.0)
     for i in range(m):
-        eta = work.eta[i]
-        change = work.change[i]
-        size = maximum(size, absolute(change))
-        inwards = if_above(eta * change * work.weight[i], -1e-300, 0.0, absolute(change))
-        excess = maximum(excess, inwards / maximum(1.5, absolute(eta) - 13.5))
+        size = maximum(size, absolute(work.change[i]))
+    excess = broadcast(1.0)
+    if largest(size) > SAFE_STEP:
+        for i in range(m):
+            eta = work.eta[i]
+            change = work.change[i]
+            inwards = if_above(eta * change * work.weight[i], -1e-300, 0.0, absolute(change))
+            excess = maximum(excess, inwards / maximum(SAFE_STEP, absolute(eta) - 13.5))
     share = 1.0 / maximum(excess, size / 50.0)
     for j in range(1, p):
         beta = work.beta[j]
@@ -168,13 +169,15 @@ def _fit(
         predict(rows.by_row, rows.offset, work.beta, work.eta)
         drift = np.inf
         for _ in range(_MAX_STEPS):
+            total_variance = broadcast(0.0)
             for i in range(m):
                 abs_residual, variance = logistic(work.eta[i] * rows.sign[i])
                 work.change[i] = work.weight[i] * abs_residual * rows.sign[i]  # w (y - pi)
                 work.variance[i] = work.weight[i] * variance
+                total_variance += work.variance[i]
             product(rows.by_column, work.change, score)
             if drift > _STALE:
-                gram(rows, work.variance, work.information)
+                set_information(rows, work, total_variance, tolerance)
                 drift = 0.0
             _find_step(work, p, lasso, score, side)
             size, share = _take_step(rows, work, lasso)

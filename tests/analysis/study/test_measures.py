@@ -7,8 +7,8 @@ from scipy import stats
 from scipy.special import expit
 from sklearn.metrics import roc_auc_score
 
-from analysis import Fit, fit_firth, fit_ridge, ridge_path
-from analysis.study import ResampledPopulation, Scenario, Study, montecarlo, settings
+from analysis import Fit, fit_firth, fit_method, fit_ridge, ridge_path
+from analysis.study import ResampledPopulation, Scenario, Study, data_sets, montecarlo, settings
 from tests.studies import computed
 
 SCENARIO, REPLICATES = Scenario(0.25, 2, 60, noise=1), 12
@@ -130,6 +130,18 @@ def test_all_coefficients_are_judged_per_standard_deviation_of_the_population(re
     }
     ours = results.summary(list(expected)).query("method == 'FC'").set_index("measure").value
     assert ours.to_dict() == pytest.approx(expected, rel=0.01, abs=0.001)
+
+
+@pytest.mark.parametrize("method", ["FC", "FLAC", "LOGF", "IP", "D", "CAUCHY"])
+def test_the_coverage_of_all_coefficients_is_that_of_the_reported_intervals(method):
+    scenario = Scenario(0.25, 5, 60, effect=2, noise=1)  # often separated, and often missed
+    study = Study([scenario], 20, seed=1, methods=[method])
+    expected = []
+    for data in data_sets(study):
+        lower, upper = fit_method(data.X, data.y, method).conf_int().T
+        expected.append(np.mean((lower <= scenario.coef) & (scenario.coef <= upper)))
+    assert min(expected) < 1
+    assert computed(study).values("covered_coefficients", method)[0] == pytest.approx(expected)
 
 
 def test_an_exposure_that_does_not_occur_has_no_effect_and_an_unbounded_interval():

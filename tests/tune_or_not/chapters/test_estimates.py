@@ -91,12 +91,6 @@ def test_a_win_is_over_every_rival_and_a_ratio_is_to_the_best():
     duel = compare(runs, "loss", "A", ["B", "C"], estimates.mean)
     assert str(duel.subset(shape="flat")) == "worse in both scenarios"
     assert duel.mean_ratio.value == pytest.approx(stats.gmean(means.A / means.C))
-    overall = estimates.mean(runs.assign(loss=runs.loss - runs.luck), "loss").mean_over_scenarios()
-    assert (overall.least_method(), overall.greatest_method(), overall[["A"]].least_method()) == (
-        "C",
-        "D",
-        UNKNOWN,
-    )
 
 
 def test_rows_are_paired_by_their_data_set_or_refused():
@@ -112,14 +106,6 @@ def test_a_share_of_none_is_not_certain():
     runs = simulated(5).assign(hit=False)
     found = estimates.share(runs, "hit", pooled=True)["A"]
     assert (found.value, found.clearly_below(0.02), found.clearly_below(0.5)) == (0, False, True)
-
-
-def test_a_bootstrap_over_scenarios_gives_the_error_of_a_mean():
-    runs = simulated()
-    found = estimates.across_scenarios(runs, np.mean, ["loss"])["B"]
-    own = runs.loss[runs.method == "B"]
-    assert found.value == pytest.approx(own.mean())
-    assert found.mcse == pytest.approx(stats.sem(own), rel=0.3)
 
 
 def test_the_shipped_summary_serves_the_books_study_and_no_other(results):

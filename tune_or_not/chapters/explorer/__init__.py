@@ -1,1 +1,1 @@
-"""The site's interactive views, and their still pictures."""
+"""The site's interactive views."""

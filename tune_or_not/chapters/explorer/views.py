@@ -1,4 +1,4 @@
-"""The interactive views: data for `book/interactive/`, and still pictures for print."""
+"""The data of the interactive views, which `book/interactive/` draws."""
 
 import json
 import math
@@ -7,8 +7,6 @@ from typing import Any
 
 import pandas as pd
 from IPython.display import display
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from analysis import penalty_to_prior
 from analysis.methods.averaged import average, gamma_prior
@@ -17,12 +15,11 @@ from analysis.models.priors import WEAK_PENALTY
 from analysis.study import Study, example
 from analysis.study.scenario import MAX_N
 from tune_or_not.chapters.explorer.data import STUDIES, finite, pack
-from tune_or_not.chapters.figures.axes import name_rows, panels
-from tune_or_not.chapters.labels import MEASURES, fixed_penalties
+from tune_or_not.chapters.labels import fixed_penalties
 from tune_or_not.chapters.output.display import ONLINE
 from tune_or_not.chapters.parameters.example import FEWEST_PEOPLE, Table
 from tune_or_not.chapters.parameters.results import LazyResults
-from tune_or_not.chapters.theme import INK, colour, marker
+from tune_or_not.chapters.theme import colour
 
 _ROUND_STEPS = (1, 1.25, 1.6, 2, 2.5, 3.2, 4, 5, 6.3, 8)  # about evenly spaced in log λ
 _FLAT = 0.02  # up to this λ, the prior allows odds ratios of a million
@@ -96,50 +93,10 @@ def show_view(view: dict[str, Any]) -> None:
     html = (
         f'<div class="explorer online-only" id="explore-{view["view"]}">'
         f'<script type="application/json">{data}</script>'
-        "<noscript>This view needs JavaScript. The figure below is a still of it.</noscript></div>"
+        "<noscript>This view needs JavaScript.</noscript></div>"
     )
     note = "An interactive view stands here in the built site."
     display({ONLINE: {"html": html}, "text/plain": note}, raw=True)
-
-
-def plot_scenario(cells: pd.DataFrame, measures: Sequence[str]) -> Figure:
-    """Draw four measures of one scenario: our values with 95% Monte Carlo limits, and theirs."""
-    figure, axes = panels(2, 2, 4.8)
-    for axis, measure in zip(axes.flat, measures, strict=True):
-        rows = cells[cells.measure == measure].dropna(subset="value")
-        if rows.empty:
-            axis.set_axis_off()
-            continue
-        lift = 0.15 if rows.published.notna().any() else 0  # to make room for that mark
-        for place, (_, row) in enumerate(rows.iterrows()):
-            style: dict[str, Any] = {"color": colour(row.method), "marker": marker(row.method)}
-            axis.errorbar(row.value, place - lift, xerr=1.96 * row.mcse, lw=1, **style)
-            axis.plot(row.published, place + 0.2, mfc="none", mew=0.8, **style)
-        name_rows(axis, list(rows.method))
-        axis.set_title(MEASURES[measure])
-        axis.grid(axis="x")
-    if cells.published.notna().any():
-        keys = [Line2D([], [], marker="o", ls="", color=INK, mfc=fill) for fill in (INK, "none")]
-        figure.legend(keys, ["Ours", "Published"], loc="outside lower center", ncols=2)
-    return figure
-
-
-def plot_paths(
-    paths: Mapping[int, pd.DataFrame], chosen: Mapping[int, float], prior: float
-) -> Figure:
-    """Draw the paths of `penalty_view`, a column per data set, marking D's choice and IP's λ."""
-    figure, axes = panels(2, 2, 4.2, sharex=True)
-    for column, (number, path) in zip(axes.T, paths.items(), strict=True):
-        for axis, curve in zip(column, ("estimate", "deviance"), strict=True):
-            axis.semilogx(path[curve], color=INK)
-            axis.axvline(chosen[number], color=colour("D"), lw=1, ls="--", label="Chosen by D")
-            axis.axvline(prior, color=colour("IP"), lw=1, label=f"IP, λ = {prior:.3g}")
-        column[0].set_title(f"Data set {number}")
-        column[1].set_xlabel("Penalty λ")
-    axes[0, 0].set_ylabel("Log odds ratio")
-    axes[1, 0].set_ylabel("Leave-one-out deviance")
-    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
-    return figure
 
 
 EXAMPLE_METHODS = ("ML", "FC", "D", "GCV", "CE", "AIC", "IP", "WP", "D-floor", "AVG")

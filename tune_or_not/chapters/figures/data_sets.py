@@ -11,19 +11,18 @@ from matplotlib.cbook import boxplot_stats
 from matplotlib.figure import Figure
 
 from analysis.models import jeffreys
-from analysis.study import example, population
+from analysis.study import example
 from analysis.study.scenario import FACTORS
 from tune_or_not.chapters.figures.axes import (
     PALE,
     guide,
-    legend,
     log_axis,
     name_rows,
     panels,
     power_label,
 )
 from tune_or_not.chapters.figures.lettering import wrapped
-from tune_or_not.chapters.prose import level_name
+from tune_or_not.chapters.prose import level_name, prior_interval
 from tune_or_not.chapters.statistics.tidy import factors_of
 from tune_or_not.chapters.theme import INK, colour
 from tune_or_not_engine.solver.problem import Problem
@@ -96,7 +95,7 @@ def _slope_scale(label: str, ends: tuple[float, float], ticks: Sequence[float]) 
     return Scale(label, ends, {tick: f"{tick:g}" for tick in ticks}, reference=1)
 
 
-def _penalty_scale(label: str, grid: np.ndarray, inner: Sequence[float] = (1, 100)) -> Scale:
+def _penalty_scale(label: str, grid: np.ndarray) -> Scale:
     """Return log10(λ + 0.05) over the grid, which leaves the room to penalties that do shrink."""
 
     def place(penalty: Any) -> Any:
@@ -105,7 +104,7 @@ def _penalty_scale(label: str, grid: np.ndarray, inner: Sequence[float] = (1, 10
     edges = grid[0], grid[-1]
     low = place(edges[0]) + _TICK_GAP
     high = place(edges[1]) - _TICK_GAP
-    ticks = [edges[0], *(tick for tick in inner if low < place(tick) < high), edges[1]]
+    ticks = [edges[0], *(tick for tick in (1, 100) if low < place(tick) < high), edges[1]]
     return Scale(label, edges, {tick: _penalty_label(tick) for tick in ticks}, place, 0.2)
 
 
@@ -170,23 +169,6 @@ def scatter_grid(
     return figure
 
 
-def against_oracle(tables: Mapping[str, pd.DataFrame], grid: np.ndarray) -> Figure | None:
-    """Plot the penalties in the column D against those in OP, in a panel per table."""
-    if all(table.dropna().empty for table in tables.values()):
-        return None
-    figure, axes = panels(1, len(tables), 3.1)
-    scale = _penalty_scale("", grid, inner=(0.1, 1, 10, 100))
-    for ax, (title, table) in zip(axes.ravel(), tables.items(), strict=True):
-        size = 3 if len(table) > 100 else 5
-        _dots(ax, scale.place(table.OP), scale.place(table.D), colour("D"), size)
-        ax.axline((0, 0), slope=1, color=INK, linewidth=0.4)
-        for which in "xy":
-            scale.apply(ax, which)
-        ax.set(xlabel="λ that would have predicted best", ylabel="λ chosen by cross-validation")
-        ax.set_title(title)
-    return figure
-
-
 def slope_boxes(runs: pd.DataFrame, across: str, down: list[str]) -> Figure | None:
     """Draw box plots of the calibration slope, with a row per method.
 
@@ -240,21 +222,11 @@ def _box(ax: Axes, values: np.ndarray, row: int, hue: str, scale: Scale) -> None
     ax.plot(bar, [row + 0.42] * 3, ".-", color=INK, linewidth=0.35, markersize=2, markevery=[1])
 
 
-_WEAK_LIMIT = 16  # of WP's prior interval for an odds ratio
 _BINS = 33  # of the penalties, with the grid's ends in the middle of the first and the last
 
 
 def _chosen(name: str, penalty: float) -> str:
     return f"{name}: λ = {float(f'{penalty:.3g}'):g}"
-
-
-def _prior_ticks(limit: float, reach: float) -> tuple[np.ndarray, list[str]]:
-    """Mark 1 and the limits of both priors, as far as the labels have room."""
-    limits = [limit] if np.log(limit) > reach / 5 else []
-    if abs(np.log(limit / _WEAK_LIMIT)) > reach / 3 and np.log(_WEAK_LIMIT) > reach / 5:
-        limits.append(_WEAK_LIMIT)
-    labels = [f"{over}{mark:.4g}" for over in ("", "1/") for mark in limits]
-    return np.r_[0, np.log(limits), -np.log(limits)], ["1", *labels]
 
 
 def profile_likelihoods(X: np.ndarray, y: np.ndarray, priors: Mapping[str, float]) -> Figure:
@@ -269,31 +241,29 @@ def profile_likelihoods(X: np.ndarray, y: np.ndarray, priors: Mapping[str, float
     firth = jeffreys.Frame(problem, problem.null).finish(starts, fixed=1, tolerance=1e-12)
     curves["FC"] = firth.objective
     figure, ((ax,),) = panels(1, 1, 3.0)
-    for name, objective in curves.items():
-        ax.plot(slopes, np.nanmin(objective) - objective, color=colour(name))
+    for (name, objective), dashes in zip(curves.items(), ("-.", "-", ":", "--"), strict=True):
+        ax.plot(slopes, np.nanmin(objective) - objective, dashes, color=colour(name), label=name)
     guide(ax, y=-1.92)
     ax.set(ylim=(-4.5, 0.3), xlabel="Log odds ratio", ylabel="Profile log-likelihood")
-    legend(figure, curves, [{"color": colour(name)} for name in curves])
+    figure.legend(loc="outside upper center", ncols=4)
     return figure
 
 
-def path_and_priors(paths: pd.DataFrame, priors: Mapping[str, float], limit: float) -> Figure:
-    """Show coefficients with a row per penalty, and the priors. IP's odds ratios end at `limit`."""
+def path_and_priors(paths: pd.DataFrame, priors: Mapping[str, float]) -> Figure:
+    """Show coefficients with a row per penalty, and the priors that some penalties stand for."""
     figure, ((left, right),) = panels(1, 2, 3.0, width_ratios=[1.5, 1])
     left.plot(paths.iloc[:, 1:], color=PALE, linewidth=1)
     left.plot(paths.iloc[:, 0], color=INK, linewidth=2)
     left.set(xlabel="Penalty λ", ylabel="Coefficient per SD", title="A. The ridge path")
-    reach = 4 / 3 * np.log(max(limit, _WEAK_LIMIT))
     for name, penalty in priors.items():
-        beta = np.linspace(-1, 1, 201) * min(reach, 6 / penalty**0.5)  # 6 SDs, or the whole axis
+        beta = np.linspace(-3, 3, 201) / penalty**0.5
         left.axvline(penalty, color=colour(name), linewidth=1)
         density = np.sqrt(penalty / (2 * np.pi)) * np.exp(-penalty * beta**2 / 2)
         inside = beta**2 * penalty < 1.96**2
-        right.plot(beta, density, color=colour(name), label=name)
+        right.plot(beta, density, color=colour(name), label=f"{name}: {prior_interval(penalty)}")
         right.fill_between(beta, density, where=inside, color=colour(name), alpha=0.18, linewidth=0)
-    right.set_xticks(*_prior_ticks(limit, reach))
-    right.set(xlabel="Odds ratio per SD", ylabel="Density", title="B. Two priors", ylim=(0, None))
-    right.legend()
+    right.set(xlabel="Log odds ratio per SD", ylabel="Density", title="B. Two priors")
+    figure.legend(title="95% range of the odds ratio per SD", loc="outside upper right", ncols=2)
     log_axis(left, "x")
     return figure
 
@@ -316,15 +286,6 @@ def tuning_criteria(
     repeated.legend(loc="upper left", handletextpad=0, borderaxespad=0, fontsize=8.5)
     log_axis(repeated, "x")
     figure.supxlabel("Penalty λ")
-    return figure
-
-
-def augmentation_errors(gaps: pd.DataFrame) -> Figure:
-    """Show the error of augmented fits, with a row per penalty and a column per rescaling."""
-    figure, ((ax,),) = panels(1, 1, 2.8)
-    gaps.clip(lower=1e-12).add_prefix("s = ").plot(ax=ax, style=[":", "-", "--"], color=INK)
-    ax.set(xlabel="Penalty λ", ylabel="Largest difference")
-    log_axis(ax, "xy")
     return figure
 
 
@@ -367,25 +328,4 @@ def example_runs(runs: pd.DataFrame, grid: np.ndarray) -> Figure:
         ax.axvline(errors.mean(), color=INK, linewidth=1)
         guide(ax, x=0)
         ax.set(xlabel="Estimate − truth", title=method)
-    return figure
-
-
-def correlation_heatmaps() -> Figure:
-    """Show the repaired correlation matrix, and what the repair changed."""
-    import seaborn as sns  # slow to import
-
-    repaired = population.correlations()
-    change = repaired - population.printed_correlations()
-    figure, axes = panels(1, 2, 3.1)
-    names = list(range(1, len(repaired) + 1))
-    parts = {"A. Correlations used": repaired, "B. Used minus printed": change}
-    for ax, (title, matrix) in zip(axes.ravel(), parts.items(), strict=True):
-        reach = np.abs(np.tril(matrix, -1)).max()
-        sns.heatmap(
-            pd.DataFrame(matrix, names, names), mask=~np.tri(len(names), k=-1, dtype=bool), ax=ax,
-            cmap="RdBu_r", vmin=-reach, vmax=reach, square=True, linewidths=0.5,
-            xticklabels=True, yticklabels=True, cbar_kws={"shrink": 0.7},
-        )  # fmt: skip
-        ax.tick_params(length=0, labelsize=8, rotation=0)
-        ax.set_title(title)
     return figure

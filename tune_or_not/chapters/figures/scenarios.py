@@ -98,7 +98,8 @@ def _look(method: str, highlight: Mapping[str, str] | None) -> dict[str, Any]:
         "color": colour(method),
         "linewidth": 1.7 if front else 0.9,
         "marker": marker(method),
-        "markersize": 2.8,
+        "markersize": 3.8,
+        "markerfacecolor": "white" if method == "D" else "auto",  # tells it from IP in grey print
         "zorder": 3 if front else 2,
     }
 
@@ -121,7 +122,7 @@ def _loops(ax: Axes, levels: pd.DataFrame) -> None:
         ax.stairs(height, baseline=None, color=MUTED, linewidth=0.9)
         names = ", ".join(map(level_words, values))
         key = f"{symbol(factor)} = {names}"
-        ax.text(0, -row + 0.44, key, fontsize=8.5, va="bottom", wrap=True)
+        ax.text(0, -row + 0.47, key, fontsize=8.5, va="bottom", wrap=True)
     ax.set_ylim(0.9 - levels.shape[1], 0.9)
     ax.axis("off")
 

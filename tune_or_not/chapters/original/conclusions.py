@@ -290,9 +290,9 @@ _CONCLUSIONS: dict[str, Callable[[Judge], Checks]] = {
     "For β₁, IP beats Firth and tuning; WP loses to Firth, but not in sparse data.": _coefficients,
     "Firth's RMSE of β₁ exceeds 1 only with N = 100 and 10% events.": _firth,
     "Noise harms predictions, least after cross-validation; without it IP can lead.": _predictions,
-    "Tuned slopes centre on 1 but scatter; untuned ones are steady but can overfit.": _slopes,
+    "Tuned fits' calibration slopes scatter about 1; others are steady but can be low.": _slopes,
     "By RMSD, OP leads, then IP without noise and AIC with noise.": _rmsd,
-    "Slopes rise with tuned λ, and their RMSD with its spread.": _correlations,
+    "Calibration slopes rise with tuned λ, and their RMSD with its spread.": _correlations,
     "The c-index hardly depends on the method.": _discrimination,
     "In the example, D picks the smallest λ in 14.3% of runs.": _example,
 }

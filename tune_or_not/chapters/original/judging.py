@@ -7,6 +7,7 @@ the open comparisons could not change the outcome.
 """
 
 from dataclasses import dataclass
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,6 @@ from tune_or_not.chapters.statistics.comparison import TWO_THIRDS
 COPY = "copy"  # a level of the tables' index
 _METHODS = list(dict.fromkeys((NO_METHOD, *COEFFICIENT_METHODS, *PREDICTION_METHODS)))
 _PERTURBED = 100  # copies, whose spread gives the error of whatever is computed from a table
-_RUNNERS_UP = 2  # shown in the evidence for a ranking
 
 
 @dataclass(frozen=True)
@@ -83,8 +83,8 @@ class Judge:
         if table.xs(0, level=COPY).isna().all(axis=1).any():
             return Check(claim, "some of its scenarios are absent", None)
         means = table.groupby(COPY).mean()
-        leaders = means.iloc[0].nsmallest(len(expected) + _RUNNERS_UP)
-        evidence = ", ".join(f"{name} {score:.3g}" for name, score in leaders.items())
+        ranking = means.iloc[0].sort_values()
+        evidence = ", ".join(f"{name} {score:.3g}" for name, score in ranking.items())
         rivals = [means.drop(columns=expected[: at + 1]).min(axis=1) for at in range(len(expected))]
         signs = self._signs(means[expected], np.column_stack(rivals))
         return Check(claim, evidence, self.tally(claim, signs, need=1).passed)
@@ -94,14 +94,12 @@ class Judge:
         wins = int((signs > 0).sum())
         losses = int((signs < 0).sum())
         total = len(signs)
-        if wins + losses == total:
-            evidence = f"{wins} of {total} ({wins / total:.0%}; needs {need:.0%})"
-        else:
-            evidence = (
-                f"{wins} for, {losses} against, {total - wins - losses} open (needs {need:.0%})"
-            )
-        is_settled = wins >= need * total or total - losses < need * total
-        return Check(claim, evidence, wins >= need * total if is_settled else None)
+        needed = ceil(need * total)
+        evidence = f"{wins} of {total} (needs {needed})"
+        if wins + losses < total:
+            evidence = f"{wins} for, {losses} against, of {total} (needs {needed})"
+        is_settled = wins >= needed or total - losses < needed
+        return Check(claim, evidence, wins >= needed if is_settled else None)
 
     def if_whole(self, claim: str, evidence: str, passed: Any) -> Check:
         """Judge a claim that only a whole replication can settle."""

@@ -15,11 +15,10 @@ import pandas as pd
 
 from analysis.study import montecarlo as mc
 from analysis.study.measures import summarise
-from tune_or_not.chapters.prose import UNKNOWN, capitalised
+from tune_or_not.chapters.prose import capitalised
 from tune_or_not.chapters.statistics.tidy import as_array, has_levels
 
 _SAMPLES = 50  # of a bootstrap
-_PARTS = ["value", "mcse", "size"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,27 +83,9 @@ class Estimates:
             self._each(lambda part: part.xs(levels.max(), level=factor)),
         )
 
-    def mean_over_scenarios(self) -> Self:
-        """Average over the scenarios. The error allows for each sharing its data with one other."""
-        error = (2 * (self.mcse**2).mean() / self.value.count()) ** 0.5
-        return type(self)(self.value.mean(), error, self.size.min())
-
     def largest(self) -> Self:
         """Take one method's scenario with the largest value. There must be a scenario."""
         return self._each(lambda part: part.iloc[self.value.fillna(-np.inf).argmax()])
-
-    def least_method(self) -> str:
-        """Name the method whose one value is clearly the least, if there is one."""
-        order = self.value.dropna().sort_values().index
-        return (
-            order[0]
-            if len(order) > 1 and (self[order[1]] - self[order[0]]).clearly_above()
-            else UNKNOWN
-        )
-
-    def greatest_method(self) -> str:
-        """Name the method whose one value is clearly the greatest, if there is one."""
-        return type(self)(-self.value, self.mcse, self.size).least_method()
 
     def tidy(self, measure: str = "") -> pd.DataFrame:
         """Return a row per scenario and method, in the columns of `Results.summary`."""
@@ -229,25 +210,6 @@ def quantile(
 def correlation(runs: pd.DataFrame, x: str, y: str) -> Estimates:
     """Return Spearman's rank correlation of two columns in each scenario and method."""
     return _by_scenario(runs, mc.spearman, [x, y])
-
-
-def across_scenarios(
-    runs: pd.DataFrame, statistic: Callable[..., float], columns: Sequence[str]
-) -> Estimates:
-    """Return, for each method, a function of whole columns as arrays of scenarios × replicates.
-
-    Its error is from 50 seeded bootstrap samples of the replicates that every scenario has.
-    """
-    methods = list(runs.method.unique())
-    arrays = np.array([as_array(runs, column, methods)[1] for column in columns])
-    found = pd.DataFrame(np.nan, methods, _PARTS)
-    for method, values in zip(methods, arrays.swapaxes(0, 1), strict=True):
-        complete = np.flatnonzero(~np.isnan(values).any(axis=(0, 1)))
-        if len(complete) > 1:
-            samples = complete[bootstrap_samples(len(complete))]
-            value, *again = (statistic(*values.take(at, axis=2)) for at in (complete, *samples))
-            found.loc[method] = value, mc.sd(np.array(again)).value, len(complete)
-    return Estimates(*(found[name] for name in _PARTS))
 
 
 def geometric_mean(table: Any) -> Any:
