@@ -65,7 +65,7 @@ def test_only_the_front_page_is_tagged_as_the_article(name, parse):
 
 def test_after_back_the_explorer_agrees_with_its_address(page, site):
     page.goto(f"{site}/explorer.html?measure=rmse_beta1")
-    page.locator("article a[href='#figure-x1']").first.click()
+    page.locator("article a.headerlink[href='#any-scenario-any-measure']").dispatch_event("click")
     page.select_option("select[name=measure]", "rmse_prediction")
     with page.expect_event("load"):
         page.go_back()

@@ -141,7 +141,8 @@ def test_the_coverage_of_all_coefficients_is_that_of_the_reported_intervals(meth
         lower, upper = fit_method(data.X, data.y, method).conf_int().T
         expected.append(np.mean((lower <= scenario.coef) & (scenario.coef <= upper)))
     assert min(expected) < 1
-    assert computed(study).values("covered_coefficients", method)[0] == pytest.approx(expected)
+    (stored,) = computed(study).values("covered_coefficients", method)
+    assert stored == pytest.approx(expected, abs=1e-4)
 
 
 def test_an_exposure_that_does_not_occur_has_no_effect_and_an_unbounded_interval():

@@ -89,10 +89,11 @@ def test_the_cost_of_tuning(results, stored, study):
 
 @pytest.mark.chapters
 def test_tuning_follows_the_oracle_between_populations_and_the_formulas_are_right(stored):
-    found = read("separation").variables
     medians = pd.DataFrame(stored("penalty_median", ["D", "OP"]).T)
-    assert found["between"] == pytest.approx(medians.corr("spearman")[0][1], abs=0.01)
+    between = read("penalties").variables["between"]
+    assert between == pytest.approx(medians.corr("spearman")[0][1], abs=0.01)
 
+    found = read("separation").variables
     for signal in (100, 200, 800):  # the formulas for normal means hold for many means
         correlation, cost = found["by_simulation"](signal, 200, 20_000)
         assert found["by_formula"](signal, 200)[0] == pytest.approx(correlation, abs=0.02)

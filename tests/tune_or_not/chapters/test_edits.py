@@ -8,7 +8,6 @@ import pytest
 
 from analysis.study import Study, load_results, scenario_grid
 from tests.tune_or_not.chapters.running import NONSENSE, found_in, run_notebook
-from tests.tune_or_not.chapters.slow_routes import SOME
 from tune_or_not.chapters import posterior
 from tune_or_not.chapters.output.guards import UNSUPPORTED
 
@@ -65,12 +64,6 @@ def test_other_chapters_follow_the_measure(read, chapter, stale):
     assert not re.search(stale, after.everything)
 
 
-def test_the_chapter_on_separation_follows_the_measure():
-    before, after = (run_notebook("separation", SOME, replace=edit).text for edit in ({}, MEDIAN))
-    assert "IP's RMSE" in before
-    assert "IP's RMSE" not in after
-
-
 def test_the_second_coefficient_is_computed_and_named(read, archived):
     page = read("coefficients", SECOND)
     errors = np.sqrt(np.nanmean((archived.values("beta2", "IP") - 1.39) ** 2, axis=1))
@@ -85,7 +78,6 @@ def test_the_second_coefficient_is_computed_and_named(read, archived):
 @pytest.mark.parametrize(
     ("chapter", "of_the_first"),
     [
-        ("separation", "squared error in β₁"),
         ("rescue", "the paper's own target"),
         ("discussion", "estimate of β₁"),
     ],

@@ -71,7 +71,7 @@ def test_a_costly_method_has_its_own_number_of_replicates(methods, expected):
 def test_no_two_methods_have_the_same_colour_and_symbol():
     symbols = distinct_symbols([*Study().labels, "TP", "mine", "yours"])
     assert len({(colour(label), symbol) for label, symbol in symbols.items()}) == len(symbols)
-    assert (symbols["D"], symbols["WP"]) == ("circle", "square")  # as in the figures
+    assert (symbols["D"], symbols["IP"]) == ("circle", "square")  # as in the figures
 
 
 def test_the_slider_is_spent_where_the_prior_changes(monkeypatch):

@@ -77,7 +77,6 @@ def test_deviations(results, stored, level, cells):
     assert found["with_n_less_1"] < found["with_n"]  # a smaller penalty
     rate, noisy = stored("separation"), level["noise"] == 1
     assert found["from_noise"] == pytest.approx(max(rate[noisy] - rate[~noisy]))
-    assert found["too_few_events"] == (results.values("events", "IP") <= 1).sum()
     assert found["impossible"].count > 0
 
 

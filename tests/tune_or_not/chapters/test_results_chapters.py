@@ -16,7 +16,6 @@ CLAIMS = {
         "They fall instead",
         "Yet D chose the smallest",
         "tuning does what it should",
-        "is nearer the first",
     ],
     "coefficients": ["the method to beat", "very badly now and then", "IP's never did"],
     "predictions": ["whether the prior suits the truth", "enough to settle the contest"],

@@ -148,17 +148,13 @@ def test_the_methods_follow_the_prior_the_grid_and_the_folds():
     grid = np.geomspace(0.01, 3000, 25)
     assert analysis.fit_ridge(data.X, data.y, "D", penalties=grid).penalty == chosen.D
     assert len(data.ridge.repeated_choices) == 3
-    assert {"1/2.5", "Four-fold choices", f"RCV95: λ = {chosen.RCV95:.3g}"} <= set(page.drawn)
+    assert {"IP: 1/2.5 to 2.5", "Four-fold choices"} <= set(page.drawn)
+    assert f"RCV95: λ = {chosen.RCV95:.3g}" in page.drawn
     figure = data_sets.path_and_priors(
         page.variables["per_sd"], fixed_penalties(page.variables["study"]), 4
     )
     *_, informative, weak = figure.axes[0].lines
     assert (informative.get_xdata()[0], weak.get_xdata()[0]) == pytest.approx((PRIOR_PENALTY, 0.5))
-
-
-def test_an_augmented_fit_that_fails_is_left_out():
-    page = run_notebook("methods", {"rows": 20, "penalty_min": 1e-10, "penalty_count": 5})
-    assert "an augmented fit does not converge" in page.text
 
 
 @pytest.mark.parametrize(

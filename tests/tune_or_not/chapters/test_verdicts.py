@@ -77,15 +77,14 @@ def test_each_set_of_definitions_reads_its_own_columns(verdicts, archived):
         assert evidence["With noise AIC comes next"].startswith(leader)
 
 
-def test_the_chapter_counts_its_verdicts_without_the_slips(verdicts):
+def test_the_chapter_counts_every_verdict(verdicts):
     table = verdicts.verdicts
-    assert table.index.tolist() == ["Main", *"123456", "8", "9", "10", "11", "12"]
-    assert verdicts.printed.number.tolist()[-2:] == ["7 (detail)", "13 (detail)"]
+    assert table.index.tolist() == ["Main", *map(str, range(1, 14))]
     printed = table["As printed"]
     of_abstract = verdicts.claims.number[["ip_estimates_better", "against_op"]]
     assert of_abstract.tolist() == ["Main", "4"]
     assert "against the oracles" in verdicts.statements["4"]
-    assert verdicts.held == Count(list(printed[1:]).count("holds"), 11, "conclusion")
+    assert verdicts.held == Count(list(printed[1:]).count("holds"), 13, "statement")
 
 
 def test_each_claim_counts_the_comparisons_that_it_words(verdicts, archived):

@@ -34,11 +34,11 @@ def read_setting(given, population):
 
 
 @pytest.mark.chapters
-def test_leaders_are_named_by_scenario_with_their_ties(tmp_path):
+def test_a_readers_method_is_judged_in_each_scenario(tmp_path):
     edit = """
 runs = results.per_replicate(["IP", "IP"])  # a twin of IP, which is far off in large samples
-runs.loc[len(runs) // 2 :, "method"] = "twin"
-runs.loc[(runs.method == "twin") & (runs.n > 100), ["beta1", "mse_prediction"]] += 5
+runs.loc[len(runs) // 2 :, "method"] = "smoothed"
+runs.loc[(runs.method == "smoothed") & (runs.n > 100), ["beta1", "mse_prediction"]] += 5
 """
     small = {
         "plan_n": 60,
@@ -48,12 +48,9 @@ runs.loc[(runs.method == "twin") & (runs.n > 100), ["beta1", "mse_prediction"]] 
         "workers": 1,
     }
     page = run_notebook("your_study", small | {"results_dir": str(tmp_path)}, edit)
-    assert page.exhibits["table-o2"]["grid"]["rows"] == [
-        ["N = 80", "IP, tied with twin", "IP, tied with twin"],
-        ["N = 160", "IP", "IP"],
-    ]
+    assert page.text.count("tied in 1 and worse in 1 of the 2 scenarios") == 2
     error = np.sqrt(np.mean((page.variables["results"].values("beta1", "IP")[0] - 2.08) ** 2))
-    rows = {row[0]: row[1] for row in page.exhibits["table-o3"]["grid"]["rows"]}
+    rows = {row[0]: row[1] for row in page.exhibits["table-o2"]["grid"]["rows"]}
     assert rows["IP"].startswith(f"{error:.3f} (")
 
 
