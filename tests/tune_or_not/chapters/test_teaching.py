@@ -151,7 +151,7 @@ def test_the_methods_follow_the_prior_the_grid_and_the_folds():
     assert {"IP: 1/2.5 to 2.5", "Four-fold choices"} <= set(page.drawn)
     assert f"RCV95: λ = {chosen.RCV95:.3g}" in page.drawn
     figure = data_sets.path_and_priors(
-        page.variables["per_sd"], fixed_penalties(page.variables["study"]), 4
+        page.variables["per_sd"], fixed_penalties(page.variables["study"])
     )
     *_, informative, weak = figure.axes[0].lines
     assert (informative.get_xdata()[0], weak.get_xdata()[0]) == pytest.approx((PRIOR_PENALTY, 0.5))
