@@ -118,11 +118,11 @@ def _steps(
 def _loops(ax: Axes, levels: pd.DataFrame) -> None:
     for row, factor in enumerate(levels):
         values, rank = np.unique(levels[factor], return_inverse=True)
-        height = -row + 0.36 * rank / max(len(values) - 1, 1)
+        height = -row + 0.3 * rank / max(len(values) - 1, 1)
         ax.stairs(height, baseline=None, color=MUTED, linewidth=0.9)
         names = ", ".join(map(level_words, values))
         key = f"{symbol(factor)} = {names}"
-        ax.text(0, -row + 0.47, key, fontsize=8.5, va="bottom", wrap=True)
+        ax.text(0, -row + 0.36, key, fontsize=8.5, va="bottom", wrap=True)
     ax.set_ylim(0.9 - levels.shape[1], 0.9)
     ax.axis("off")
 
