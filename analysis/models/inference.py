@@ -19,7 +19,9 @@ from tune_or_not_engine.solver.problem import Problem
 _START_PENALTIES = np.array([1.0, 0.02, 1e-4])
 _START_STEPS = 30
 _FIRTH_TOLERANCE = 1e-12  # in log-likelihood
+# Any fit bounds the profile likelihood, so a rough one will do for that.
 _ROUGH_STEPS = 2
+_ROUGH_TOLERANCE = 1e-8
 _FLAT = 1e-4  # a gradient, per standard error, that counts as 0
 
 
@@ -195,7 +197,8 @@ class FirthLikelihood(Inference):
 
     def profile_falls(self, values: np.ndarray) -> np.ndarray:
         starts, held = _with_each_held(self.problem, self.beta, values)
-        found = jeffreys.Frame(self.problem, self.beta).climb(starts, held.argmax(axis=1), 1e-8)
+        frame = jeffreys.Frame(self.problem, self.beta)
+        found = frame.climb(starts, held.argmax(axis=1), _ROUGH_TOLERANCE)
         return found.objective[1:] - self.maximum.top.objective
 
     def _least(self, frame: jeffreys.Frame, held: np.ndarray) -> float:

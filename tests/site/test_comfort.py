@@ -22,7 +22,7 @@ def test_a_search_as_people_type_it(page, site, query, first):
 
 @pytest.mark.parametrize(
     ("chapter", "label"),
-    [("advice", "a12"), ("conclusions", "a5"), ("conclusions", "b4"), ("deviations", "b12")],
+    [("advice", "a12"), ("conclusions", "a5"), ("conclusions", "b4"), ("deviations", "b11")],
 )
 def test_on_a_phone_the_rows_of_a_table_of_sentences_stack(page, site, chapter, label):
     page.set_viewport_size(PHONE)

@@ -39,7 +39,7 @@ def test_a_code_explains_itself_in_text_tables_and_formulas(page, site, serious_
         ("section > p", "D", registry.methods()["D"].description),
         ("figcaption", "E(Y)", "event rate"),
         ("table", "GCV", registry.methods()["GCV"].description),
-        ("p", "λ", "penalty"),
+        ("table", "λ", "penalty"),
     ]:
         mark = page.locator(f"{place} [data-term='{code}']").first
         mark.hover()
