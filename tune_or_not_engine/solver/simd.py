@@ -2,6 +2,7 @@
 
 A kernel reads like the code for one model; each lane of a vector belongs to another fold or
 penalty. LLVM maps the vectors to whatever the processor has (AVX-512, AVX2, SSE2 or NEON).
+The kernels call no BLAS, so their results depend on no build of it, nor on its threads.
 
 In an array from `vectors`, array[j] is a vector and array[j, lane] one of its numbers. Such an
 array may be indexed and sliced, but no index counts from its end.

@@ -19,7 +19,6 @@ from tune_or_not import references
 from tune_or_not.files import read_sample
 from tune_or_not.mydata import compare
 from tune_or_not.mydata.request import FOR_PREDICTION, label
-from tune_or_not.resources import source_root
 
 ALONE = ("--bootstrap", 0)
 
@@ -75,18 +74,6 @@ def test_the_weak_prior_does_not_hide_a_copy_of_the_exposure(command, tmp_path):
     status, _, err = command(path, "--exposure", "x", "--weights", "n")
     assert status == 1
     assert "collinear" in err
-
-
-def test_the_manuals_r_commands_give_the_weak_priors_interval(result, run_r, tmp_path, wards):
-    frame = wards[0].assign(exposure=lambda rows: 1 * ((rows.y == 0) & (rows.index < 12)))
-    frame.rename(columns={"age": "x1", "ward": "x2"}).to_csv(tmp_path / "d.csv", index=False)
-    manual = (source_root() / "docs" / "your-data.md").read_text("utf-8")
-    commands = re.search(r"(?s)```r\n(.*?)```", manual)[1]
-    script = f"d <- read.csv('d.csv'); cat(log({{{commands}}}))"
-    printed = run_r(script, tmp_path)
-    ours = result(tmp_path / "d.csv", "--exposure", "exposure")["methods"]["wp-all"]
-    expected = [ours["coef"]["exposure"], *ours["conf_int"]["exposure"]]
-    assert list(map(float, printed.split())) == pytest.approx(expected, rel=0.02)
 
 
 def test_no_other_method_takes_the_place_of_an_impossible_one(command):

@@ -29,7 +29,8 @@ def shown_csv(frame: pd.DataFrame, published: pd.DataFrame | None = None) -> str
     """Return a table's rows with the digits shown, under one row of headings.
 
     Where cells hold several numbers, as in "0.40 (0.02)", each gets a column.
-    So do published values. A dash becomes an empty cell.
+    So do published values. A dash becomes an empty cell, and blank labels are filled in. Text that
+    a spreadsheet would run as a formula gets a leading apostrophe.
     """
     columns = [(defuse(heading), *cells) for heading, cells in _columns(frame, published)]
     text = io.StringIO()
