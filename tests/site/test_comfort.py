@@ -146,4 +146,5 @@ def test_a_caption_speaks_of_published_values_only_while_they_show(page, site):
     assert "published" in caption.inner_text()
     page.locator("#table-1 .show-published").uncheck()
     assert "published" not in caption.inner_text()
+    assert "data set 1" not in caption.inner_text()  # on a value that the paper lacks
     assert "Estimates" in caption.inner_text()

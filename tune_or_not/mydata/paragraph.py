@@ -140,8 +140,8 @@ def _mix_prior() -> str:
         f"The prior probability of no effects was {prior.null_mass:.0%}. Otherwise the size of the "
         "effects, which is about the standard deviation of the log odds, had a log-t prior with "
         f"the median {prior.median_size:g}, the scale {prior.scale_of_log_size:g} and "
-        f"{prior.degrees_of_freedom:g} degrees of freedom, and up to {len(prior.leaders) - 1} "
-        "predictors could lead."
+        f"{prior.degrees_of_freedom:g} degrees of freedom. Up to {len(prior.leaders) - 1} "
+        "predictors, but never all, could take most of the variance."
     )
 
 

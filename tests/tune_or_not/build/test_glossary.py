@@ -27,6 +27,19 @@ def test_every_method_measure_and_symbol_is_defined_once(glossary):
     assert {entry.source for entry in entries} <= {"", *bibliography()}
 
 
+def test_every_entry_of_the_bibliography_is_cited():
+    patterns = (
+        "notebooks/*.ipynb",
+        "book/*.md",
+        "book/*.yml",
+        "analysis/**/*.py",
+        "tune_or_not/**/*.py",
+    )
+    paths = [path for pattern in patterns for path in source_root().glob(pattern)]
+    text = " ".join(path.read_text("utf-8") for path in paths)
+    assert [key for key in bibliography() if key not in text] == []
+
+
 def test_no_note_outlives_its_method():
     notes = yaml.safe_load((source_root() / "book/glossary.yml").read_text("utf-8"))["methods"]
     variants = {label for note in notes.values() for label in note.get("variants", ())}

@@ -114,6 +114,11 @@ def test_an_added_method_is_in_every_figure_beyond_the_paper(read, chapter, labe
     assert page.drawn.count("Mine") >= labels
 
 
+def test_a_paragraph_that_no_longer_holds_is_visibly_left_out(read):
+    section = read("benchmark", ADDED, 20).text.partition("## Why methods fail")[2]
+    assert section.lstrip().startswith(UNSUPPORTED)
+
+
 def test_an_added_method_with_a_fixed_penalty_is_said_to_be_left_out(read):
     assert "This chapter leaves out Mine" in read("penalties", ADDED, 20).text
 

@@ -64,6 +64,17 @@ def test_a_chapter_runs_alone_and_in_her_supplement_speaks_only_of_her_study(rea
     assert "*my*" not in " ".join(e["caption"] for e in page.exhibits.values())
 
 
+def test_correlations_name_only_the_oracle_that_ran_and_the_scenarios_that_have_none(tmp_path):
+    # Without any effect, the oracle always takes the largest penalty.
+    text = STUDIES["with slopes"].replace("[1, 0]", "None").replace("effect=1", "effect=[0, 1]")
+    (tmp_path / "study.py").write_text(text.replace('["little", "much"]', '"little"'))
+    given = {"study": str(tmp_path / "study.py"), "results_dir": str(tmp_path / "results")}
+    page = run_notebook("penalties", given, without="book-only")
+    assert "OP" in page.exhibits["figure-a4"]["caption"]
+    assert "OEX" not in page.exhibits["figure-a4"]["caption"]
+    assert "That leaves out 4 of the 8 scenarios" in page.text
+
+
 def test_her_factors_are_on_the_axes_and_her_measure_replaces_none_of_ours(read):
     page = read("predictions", "with slopes", "book-only")
     assert {"noise = little, much", "slope = False, True", "N = 40, 60"} <= set(page.drawn)
