@@ -78,6 +78,7 @@ def exact_coverage(exposed: int, n: int, baseline_risk: float) -> pd.DataFrame:
             (a, exposed - a, c, others - c)
             for a in range(exposed + 1)
             for c in is_likely.nonzero()[0]
+            if 0 < a + c < n  # a fit needs both outcomes
         ]
     )
     truth = np.linspace(-6, 6, 241)[:, None]
@@ -86,7 +87,7 @@ def exact_coverage(exposed: int, n: int, baseline_risk: float) -> pd.DataFrame:
     covered = {}
     for method in _ENUMERATED:
         fits = (fit_method([[1], [1], [0], [0]], [1, 0, 1, 0], method, weights=t) for t in tables)
-        lower, upper = np.array([np.ravel(fit.conf_int()) for fit in fits]).T
+        lower, upper = np.vstack([fit.conf_int() for fit in fits]).T
         covered[method] = (lower <= truth) & (truth <= upper)
     covered["Advice"] = np.where(tables.all(axis=1), covered["FC"], covered["WP"])
     shares = {method: np.average(hit, axis=1, weights=chance) for method, hit in covered.items()}

@@ -262,7 +262,9 @@ def _of_empty_cells(comparison: Comparison) -> list[str]:
         return [
             f"Here the event occurred in {_counts(terms[0].groups)} subjects. With an empty cell "
             "the data limit the odds ratio on one side only. The other limit and the estimate "
-            "come largely from the prior, so report the counts and the interval."
+            "come largely from the prior, so report the counts and the interval. With only a "
+            "handful of subjects in one group, the interval can exclude 1 by chance far more often "
+            "than 5% of the time."
         ]
     if declared(comparison.reported).family != "firth":
         return []

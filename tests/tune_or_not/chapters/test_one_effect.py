@@ -46,6 +46,10 @@ def test_the_advice_takes_the_weak_prior_just_where_a_cell_is_empty(tmp_path):
     assert not advice_covers(runs)  # one data set a setting cannot tell
 
 
+def test_exact_coverage_leaves_out_tables_with_one_outcome():
+    assert exact_coverage(3, 10, 0.3).notna().all(axis=None)
+
+
 def test_firths_exact_coverage_is_that_of_a_half_added_to_each_cell():
     def statistic(events, totals, effect):
         def log_likelihood(risks):

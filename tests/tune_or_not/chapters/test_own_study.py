@@ -75,6 +75,15 @@ def test_correlations_name_only_the_oracle_that_ran_and_the_scenarios_that_have_
     assert "That leaves out 4 of the 8 scenarios" in page.text
 
 
+def test_a_penalty_beyond_the_grid_counts_at_its_edge(tmp_path):
+    given = {"n": 100, "predictors": 2, "effect": 0.5, "event_rate": 0.1, "noise": 1}
+    given |= {"methods": "D,CV-1SE", "replicates": 20, "results_dir": str(tmp_path)}
+    found = run_notebook("penalties", given).variables
+    penalties = found["runs"].query("method == 'CV-1SE'").penalty
+    assert found["at_largest"]["CV-1SE"].value == pytest.approx((penalties > 99.9).mean())
+    assert (penalties > 101).any()
+
+
 def test_her_factors_are_on_the_axes_and_her_measure_replaces_none_of_ours(read):
     page = read("predictions", "with slopes", "book-only")
     assert {"noise = little, much", "slope = False, True", "N = 40, 60"} <= set(page.drawn)
