@@ -1,6 +1,6 @@
 """CPU time of `simulate --methods paper` and of `reproduce`, scaled up from a few replicates.
 
-Run `./run python benchmarks/study.py`. It takes about two minutes. The minutes on two cores are
+Run `./run python benchmarks/study.py`. It takes about ten minutes. The minutes on two cores are
 half the CPU minutes: they leave out starting the workers, and storing and summarising the results.
 """
 

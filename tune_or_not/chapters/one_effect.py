@@ -127,7 +127,7 @@ def _as_odds_ratio(log_odds_ratio: float) -> str:
 
 def coverage_curves(tables: Mapping[str, pd.DataFrame]) -> Figure:
     """Draw a panel for each titled table of `exact_coverage`, with the advice as a broad band."""
-    figure, (axes,) = panels(1, len(tables), 2.9, sharey=True)
+    figure, (axes,) = panels(1, len(tables), 2.9)
     for ax, (title, table) in zip(axes, tables.items(), strict=True):
         ax.plot(100 * table.Advice, color=PALE, linewidth=5, label="Our advice")
         for method, dashes in zip(_ENUMERATED, ("-", "--", "-.", ":"), strict=True):
