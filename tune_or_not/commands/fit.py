@@ -51,9 +51,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--method",
         type=str.lower,
         metavar="M",
-        help=f"one of {methods}, alone (default: {FOR_ONE_EFFECT} for an exposure, or a weak prior "
-        f"if its table has an empty cell, and else {FOR_PREDICTION}, with two others as a "
-        "sensitivity analysis)",
+        help=f"one of {methods}, alone (default: {FOR_ONE_EFFECT} for an exposure and else "
+        f"{FOR_PREDICTION}, with two others as a sensitivity analysis)",
     )
     add(
         "--prior-or",

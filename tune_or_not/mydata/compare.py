@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import compress
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from analysis.text import named
 from tune_or_not.files import Sample
 from tune_or_not.mydata.interactions import can_test
 from tune_or_not.mydata.progress import counter
-from tune_or_not.mydata.request import PRIOR, WEAK_ON_ALL, Request, declared, label
+from tune_or_not.mydata.request import PRIOR, UNBOUNDED, Request, declared, label
 from tune_or_not.mydata.separation import fewest_that_separate
 from tune_or_not.mydata.terms import Term, describe_terms, find_exposure
 from tune_or_not_engine.solver import crossval
@@ -35,19 +34,28 @@ _IF_COLLINEAR = " That rules out the advised analysis of an exposure; --method w
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """A fit, whose limits and tests are computed when first used. `skipped` slopes have none."""
+    """A fit, whose limits and tests are computed when first used. `skipped` slopes have none.
+
+    `unbounded` has a row per slope, which says whether its lower and its upper limit are infinite.
+    """
 
     key: str
     fit: Fit
+    unbounded: np.ndarray
     skipped: frozenset[str] = frozenset()
 
     @cached_property
     def limits(self) -> np.ndarray:
         """The 95% limits of each slope."""
-        limits = np.full((len(self.fit.coef), 2), np.nan)
-        if slopes := [at for at, name in enumerate(self.fit.names) if name not in self.skipped]:
-            limits[slopes] = slope_limits(self.fit, slopes)
-        return limits
+        return self.limits_at(
+            [at for at, name in enumerate(self.fit.names) if name not in self.skipped]
+        )
+
+    def limits_at(self, places: list[int]) -> np.ndarray:
+        """Compute the limits of some slopes, and leave those of the others NaN."""
+        limits = np.full(self.unbounded.shape, np.nan)
+        limits[places] = slope_limits(self.fit, places)
+        return np.where(self.unbounded, [-np.inf, np.inf], limits)
 
     @property
     def notes(self) -> list[str]:
@@ -56,7 +64,8 @@ class Estimate:
         if not declared(self.key).intervals:
             why = "This method has no intervals."
         elif self.skipped:
-            why = f"Intervals are slow with this many slopes; --method {self.key} computes them."
+            method = self.fit.method.lower()
+            why = f"Intervals are slow with this many slopes; --method {method} computes them."
         return [*self.fit.notes, *([why] if np.isnan(self.limits).any() else [])]
 
     @cached_property
@@ -67,6 +76,9 @@ class Estimate:
         """Test several slopes together; NaN for a fit that has no p-values."""
         if self.fit.p_value_note or self.skipped.intersection(slopes):
             return RatioTest(np.nan, len(slopes), np.nan)
+        at = self.fit.names.index(slopes[0])
+        if len(slopes) == 1 and self.unbounded[at, int(self.fit.coef[at] < 0)]:
+            return RatioTest(0.0, 1, 1.0)  # the interval holds 0 at every level
         with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # NaN says it
             return self.fit.test(list(slopes))
 
@@ -98,11 +110,9 @@ class Comparison:
 
     def limits_of(self, method: str) -> np.ndarray:
         """The limits for tables. An average's often miss, so it has them only for an exposure."""
-        if declared(method).family != "averaged":
-            return self.estimates[method].limits
-        limits = np.full((len(self.terms), 2), np.nan)
-        limits[self.exposure] = slope_limits(self.estimates[method].fit, self.exposure)
-        return limits
+        estimate = self.estimates[method]
+        is_average = declared(method).family == "averaged"
+        return estimate.limits_at(self.exposure) if is_average else estimate.limits
 
     @property
     def has_confounders(self) -> bool:
@@ -196,17 +206,17 @@ def compare(sample: Sample, request: Request, progress: bool = False) -> Compari
         offset=given.offset,
         encoding=given.encoding,
     )
+    # A slope that separates some subjects can still be held by others, with whom they share it.
+    infinite = describe(data.problem, data.columns.names).columns
+    terms = [term if term.name in infinite else replace(term, infinite_sign=0) for term in terms]
     if request.exposure is not None:
-        request = replace(request, exposure=find_exposure(sample, str(request.exposure)))
+        exposure = find_exposure(sample, str(request.exposure))
+        separates = any(any(term.unbounded) for term in terms if exposure in term.variables)
+        request = replace(request, exposure=exposure, exposure_separates=separates)
         prior = request.exposure_prior_or
         penalty = 0.0 if prior is None else prior_to_penalty(*prior)
         spared = [request.exposure in term.variables for term in terms]
         sparing = replace(data, column_penalties=np.where(spared, penalty, np.nan))
-        # The check was tested on binary exposures. The weak prior can fail badly for a term of a
-        # product, and it pulls several levels towards their reference.
-        own, *others = compress(terms, spared)
-        if own.has_empty_cell and not others:
-            request = replace(request, needs_weak_prior=True)
     comparison = Comparison(sample, request, terms, data, sparing)
     comparison = fit_more(comparison, [request.reported], progress)
     if why := comparison.refused.get(request.reported):
@@ -228,8 +238,7 @@ def fit_more(comparison: Comparison, methods: Sequence[str], progress: bool = Fa
 
 def _estimate(comparison: Comparison, key: str, progress: bool) -> Estimate:
     request, method, data = comparison.request, comparison.method(key), comparison.data_for(key)
-    # A prior would hide that the data cannot tell the exposure from another predictor.
-    if method.needs_full_rank or key == request.reported == WEAK_ON_ALL:
+    if method.needs_full_rank:
         require_full_rank(data.problem.rows.x, data.problem.n, data.columns.names)
     if method.family == "ml" and (separation := comparison.separation):
         kind = "complete" if separation.complete else "quasi-complete"
@@ -255,8 +264,11 @@ def _estimate(comparison: Comparison, key: str, progress: bool) -> Estimate:
         watched = contextvars.copy_context()
         watched.run(crossval.watcher.set, count)
         fit = with_encoding(watched.run(method, data), data.encoding)
+    unbounded = np.zeros((len(fit.coef), 2), dtype=bool)
+    if key == UNBOUNDED:
+        unbounded[comparison.exposure] = [term.unbounded for term in comparison.exposure_terms]
     is_asked_for = request.method is not None and key == request.reported
     if method.slow_intervals and len(fit.coef) > _MAX_UNASKED_SLOW_INTERVALS and not is_asked_for:
         others = (term.name for term in comparison.terms if request.exposure not in term.variables)
-        return Estimate(key, fit, frozenset(others))
-    return Estimate(key, fit)
+        return Estimate(key, fit, unbounded, frozenset(others))
+    return Estimate(key, fit, unbounded)

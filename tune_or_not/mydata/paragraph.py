@@ -11,7 +11,7 @@ from tune_or_not.files.formula import ModelTerm
 from tune_or_not.mydata.compare import Comparison
 from tune_or_not.mydata.performance import Performance
 from tune_or_not.mydata.recommendation import event_in_words
-from tune_or_not.mydata.request import WEAK_ON_ALL, declared
+from tune_or_not.mydata.request import declared
 from tune_or_not.mydata.tables import prior_range
 from tune_or_not.mydata.terms import in_words
 from tune_or_not.mydata.wording import describe_method, exposure_prior, uncertainty
@@ -64,11 +64,6 @@ def _data(comparison: Comparison) -> list[str]:
         if sample.weights is not None and sample.subjects_lost:
             lost += f" ({counted(sample.subjects_lost, 'subject')})"
         sentences.append(f"We excluded {lost} with missing values.")
-    if comparison.reported == WEAK_ON_ALL:
-        sentences.append(
-            "The table of exposure by outcome had an empty cell, so we used a weak prior on all "
-            "slopes in place of Firth's correction."
-        )
     if comparison.separation:
         sentences.append(
             f"The outcomes were separated by {in_words(comparison.separating)}, so maximum "

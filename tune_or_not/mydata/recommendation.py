@@ -18,7 +18,7 @@ from tune_or_not.mydata.request import (
     FOR_ONE_EFFECT,
     FOR_PREDICTION,
     PRIOR,
-    WEAK_ON_ALL,
+    UNBOUNDED,
     declared,
 )
 from tune_or_not.mydata.risks import population_note
@@ -36,9 +36,10 @@ _MANY_LOST = 0.1  # of the subjects
 
 _REASONS = {
     FOR_ONE_EFFECT: "To estimate one odds ratio with its interval, the book advises Firth's "
-    "correction, unless a binary exposure's table by outcome has an empty cell.",
-    WEAK_ON_ALL: "The table of exposure by outcome has an empty cell. The book then advises a weak "
-    "prior on all slopes, because Firth's interval can miss a large effect.",
+    "correction.",
+    UNBOUNDED: "The exposure by itself separates the outcomes, as when its table by outcome has an "
+    "empty cell. The book then advises Firth's correction with a limit of 0 or ∞ on that side, "
+    "because the finite limit of logistf, or of --method firth, can miss a large effect.",
     FOR_PREDICTION: "Without --exposure, the aim is taken to be a prediction model. For that, the "
     f"book advises {declared(FOR_PREDICTION).description} ({declared(FOR_PREDICTION).name}).",
     PRIOR: "You gave a prior for the size of effects, so ridge regression uses it.",
@@ -58,10 +59,6 @@ _FAILURES = {
 _ALL_OTHER_COLUMNS = (
     "No predictors were named, so all other columns were used, unless excluded or left out with "
     "a notice. Check that each was known before the outcome, or choose with --predictors."
-)
-FIRTH_MISSES = (
-    "With an empty cell in the table of exposure by outcome, Firth's interval can miss a large "
-    "effect, and its estimate can lie on the wrong side of 1."
 )
 CONFOUNDING_RETURNS = (
     "Shrinking the confounders and not the exposure narrows its interval, but shrunken "
@@ -186,8 +183,6 @@ def cautions(comparison: Comparison) -> list[str]:
     failure = _FAILURES.get(key) if method.fixed_penalty is None else _FIXED_PRIOR_FAILS
     if comparison.request.spares_exposure(key):
         failure = CONFOUNDING_RETURNS if comparison.has_confounders else None
-    elif key == WEAK_ON_ALL:
-        failure = None  # `_of_empty_cells` says it
     found = [failure] if failure else []
     if not comparison.sample.predictors_named and comparison.has_confounders:
         found.insert(0, _ALL_OTHER_COLUMNS)
@@ -198,7 +193,7 @@ def cautions(comparison: Comparison) -> list[str]:
             f"The outcomes are separated by {in_words(comparison.separating)}, so the size of "
             "the odds ratios involved depends largely on the penalty."
         )
-    found += _of_empty_cells(comparison) + _sparse_groups(comparison) + _of_interactions(comparison)
+    found += _of_separation(comparison) + _sparse_groups(comparison) + _of_interactions(comparison)
     sample, slopes, rarer = comparison.sample, len(comparison.terms), comparison.rarer
     if rarer < FEW_EVENTS and not comparison.exposure:
         found.append(TOO_FEW)
@@ -255,22 +250,16 @@ def _of_interactions(comparison: Comparison) -> list[str]:
     return found
 
 
-def _of_empty_cells(comparison: Comparison) -> list[str]:
-    """Say what follows from the book's check, or from separation where there is no table."""
-    terms = comparison.exposure_terms
-    if comparison.reported == WEAK_ON_ALL:
-        return [
-            f"Here the event occurred in {_counts(terms[0].groups)} subjects. With an empty cell "
-            "the data limit the odds ratio on one side only. The other limit and the estimate "
-            "come largely from the prior, so report the counts and the interval. With only a "
-            "handful of subjects in one group, the interval can exclude 1 by chance far more often "
-            "than 5% of the time."
-        ]
-    if declared(comparison.reported).family != "firth":
+def _of_separation(comparison: Comparison) -> list[str]:
+    """Warn of Firth's far limit, where the outcomes are separated and it is still given."""
+    if declared(comparison.reported).family != "firth" or comparison.reported == UNBOUNDED:
         return []
-    if any(term.has_empty_cell for term in terms):
-        return [FIRTH_MISSES]
-    if comparison.separation and not compares_groups_only(terms):
+    if comparison.request.exposure_separates:
+        return [
+            "The exposure separates the outcomes, so Firth's interval can miss a large effect, "
+            "and its estimate can lie on the wrong side of 1."
+        ]
+    if comparison.separation and not compares_groups_only(comparison.exposure_terms):
         return [
             "Under separation, Firth's interval can miss a large effect. In the book's simulations "
             "it often understated that of an exposure with a long tail, so trust only the limit "

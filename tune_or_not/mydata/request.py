@@ -8,9 +8,10 @@ import numpy as np
 from analysis import prior_to_penalty
 from analysis.methods import registry, ridge
 
-# A method's key is its name in lower case. These two are not in the registry.
+# A method's key is its name in lower case. These three are not in the registry.
 PRIOR = "prior"  # the user's own
 WEAK_ON_ALL = "wp-all"  # the weak prior, on an exposure too
+UNBOUNDED = "firth-unbounded"  # Firth's, without the limits that the data do not set
 FOR_PREDICTION, FOR_ONE_EFFECT = "mix", "firth"  # the book's advice
 DEFAULT_METHODS = ("ml", "firth", "ip", "wp", "d", "d-floor", "avg", "mix")  # those of the JSON
 _WIDEST_PRIOR, _NARROWEST_PRIOR = 1e6, 1.001  # upper limits of an odds ratio per SD
@@ -22,6 +23,8 @@ def declared(method: str, prior_penalty: float = np.nan) -> registry.Method:
         return ridge.fixed("Your prior", "your prior", prior_penalty)
     if method == WEAK_ON_ALL:
         return replace(registry.for_real_data("wp"), aliases=("Weak prior on all slopes",))
+    if method == UNBOUNDED:
+        return replace(declared(FOR_ONE_EFFECT), aliases=("Firth, unbounded",))
     return registry.for_real_data(method)
 
 
@@ -38,7 +41,7 @@ class Request:
     With an `exposure` the aim is its odds ratio, and otherwise a prediction model. `method` takes
     the place of the book's advice. Without `others`, it is fitted alone. `prevalence` is the
     outcome's in the population, for a sample that was drawn by outcome. `compare` sets
-    `needs_weak_prior` if the exposure fails the book's check for an empty cell.
+    `exposure_separates` if the exposure by itself separates the outcomes, as with an empty cell.
     """
 
     exposure: str | None = None
@@ -48,7 +51,7 @@ class Request:
     others: Sequence[str] = DEFAULT_METHODS
     seed: int = 0
     prevalence: float | None = None
-    needs_weak_prior: bool = False
+    exposure_separates: bool = False
 
     def __post_init__(self) -> None:
         share = self.prevalence
@@ -84,7 +87,7 @@ class Request:
     def advised(self) -> str:
         """The method that the book advises for this aim."""
         if self.exposure is not None:
-            return WEAK_ON_ALL if self.needs_weak_prior else FOR_ONE_EFFECT
+            return UNBOUNDED if self.exposure_separates else FOR_ONE_EFFECT
         return FOR_PREDICTION if self.prior_or is None else PRIOR
 
     @property
@@ -101,7 +104,7 @@ class Request:
         usual = (
             ("ml", FOR_PREDICTION, "ip")
             if self.exposure is None
-            else (FOR_ONE_EFFECT, "ml", WEAK_ON_ALL)
+            else (self.advised, "ml", WEAK_ON_ALL)
         )
         keys = list(dict.fromkeys([self.reported, *usual]))[:3]
         if self.prior_or is not None:

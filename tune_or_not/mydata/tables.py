@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from analysis import penalty_to_prior
-from analysis.models.fit import slope_limits
 from tune_or_not.files import Sample
 from tune_or_not.mydata.compare import Comparison
 from tune_or_not.mydata.request import label
@@ -22,11 +21,13 @@ COLUMNS_CAPTION = (
 def ratio(log_ratio: float) -> str:
     """Write an odds ratio, given as its logarithm, with two or three digits.
 
-    >>> [ratio(math.log(value)) for value in (0.0123, 1.5, 25.31, 2e7)]
-    ['0.012', '1.50', '25.3', '>9999']
+    >>> [ratio(math.log(value)) for value in (0.0123, 1.5, 25.31, 2e7, math.inf)]
+    ['0.012', '1.50', '25.3', '>9999', '∞']
     """
     if math.isnan(log_ratio):
         return NONE
+    if math.isinf(log_ratio):
+        return "∞" if log_ratio > 0 else "0"
     if abs(log_ratio) > math.log(9999):
         return ">9999" if log_ratio > 0 else "<0.0001"
     value = math.exp(log_ratio)
@@ -107,11 +108,11 @@ def sensitivity_table(comparison: Comparison) -> pd.DataFrame:
 
 
 def _odds_ratios_by(comparison: Comparison, method: str) -> dict[str, str]:
-    fit, cells = comparison.estimates[method].fit, {}
+    estimate, cells = comparison.estimates[method], {}
+    limits = estimate.limits_at(comparison.exposure)
     for at in comparison.exposure or range(len(comparison.terms)):
         if not (term := comparison.terms[at]).is_part:
-            limits = slope_limits(fit, [at])[0] if comparison.exposure else np.full(2, np.nan)
-            logs = term.log_ratio(fit.coef[at], limits)
+            logs = term.log_ratio(estimate.fit.coef[at], limits[at])
             cells[f"{term.column}, {term.contrast}"] = _with_interval(logs)
     if not comparison.exposure:
         return cells or {"Odds ratio": NONE}

@@ -42,9 +42,15 @@ class Term:
     separated_groups: tuple[tuple[int, int], ...] = ()
 
     @property
-    def has_empty_cell(self) -> bool:
-        """Whether nobody had the event in one of the `groups`, or everybody did."""
-        return any(events in (0, subjects) for events, subjects in self.groups)
+    def unbounded(self) -> tuple[bool, bool]:
+        """Whether the data set no lower limit to the slope, and whether they set no upper one.
+
+        They set neither if nobody in both `groups` had the event, or everybody did.
+        """
+        if self.infinite_sign:
+            return self.infinite_sign < 0, self.infinite_sign > 0
+        has_one_outcome = any(events in (0, subjects) for events, subjects in self.groups)
+        return has_one_outcome, has_one_outcome
 
     def log_ratio(self, slope: float, limits: np.ndarray) -> np.ndarray:
         """Return the log odds ratio of the contrast, and its lower and upper limit.

@@ -8,8 +8,8 @@ from analysis.text import counted
 from tune_or_not.mydata.compare import Comparison
 from tune_or_not.mydata.interactions import without_lower_order_term
 from tune_or_not.mydata.performance import FEWEST, Performance
-from tune_or_not.mydata.recommendation import CONFOUNDING_RETURNS, FIRTH_MISSES, with_interval
-from tune_or_not.mydata.request import FOR_ONE_EFFECT, WEAK_ON_ALL, declared, label
+from tune_or_not.mydata.recommendation import CONFOUNDING_RETURNS, with_interval
+from tune_or_not.mydata.request import UNBOUNDED, WEAK_ON_ALL, declared, label
 from tune_or_not.mydata.tables import prior_range
 from tune_or_not.mydata.terms import compares_groups_only, in_words
 
@@ -50,7 +50,13 @@ def uncertainty(comparison: Comparison) -> str:
         return f"We give 95% {kind} intervals, which ignore the tuning and can be too narrow."
     if comparison.estimate.fit.p_value_note:
         return f"We give 95% {kind} intervals. The method has no p-values."
-    return f"We give 95% {kind} intervals, and p-values from {likelihood} ratio tests."
+    text = f"We give 95% {kind} intervals, and p-values from {likelihood} ratio tests."
+    if comparison.reported == UNBOUNDED:
+        text += (
+            " Where the exposure separates the outcomes, the data set no limit to its odds ratio "
+            "on one side, and we give 0 or ∞ there."
+        )
+    return text
 
 
 def reported_footnote(comparison: Comparison) -> str:
@@ -123,12 +129,13 @@ def sensitivity_notes(comparison: Comparison) -> list[str]:
             notes.append(f"{label(key)} did not converge; do not rely on it.")
         elif comparison.has_confounders and comparison.request.spares_exposure(key):
             notes.append(f"{label(key)}: {CONFOUNDING_RETURNS}")
-        elif key == FOR_ONE_EFFECT and comparison.request.needs_weak_prior:
-            notes.append(FIRTH_MISSES)
-        elif key == WEAK_ON_ALL and not compares_groups_only(comparison.exposure_terms):
+        elif key == WEAK_ON_ALL and (
+            comparison.request.exposure_separates
+            or not compares_groups_only(comparison.exposure_terms)
+        ):
             notes.append(
-                f"{label(key)}: its interval can miss badly if the exposure has a long tail, or is "
-                "part of an uncentred square or product."
+                f"{label(key)}: its interval can miss badly if the exposure is very rare, has a "
+                "long tail, or is part of an uncentred square or product."
             )
     return notes
 

@@ -156,13 +156,9 @@ def odds_ratio_protocol(plan: Plan) -> str:
     row = plan.at_n.loc[FOR_ODDS_RATIO]
     text = (
         f"The odds ratio of {_first(plan)} and its 95% {_FIRTH.interval_kind} interval will come "
-        f"from {_FIRTH.in_full}."
+        f"from {_FIRTH.in_full}. If that predictor by itself separates the outcomes, the limit on "
+        "that side will be 0 or ∞; we simulated the finite limit, which covers no more often."
     )
-    if _has_binary_exposure(plan):
-        text += (
-            " If its table by outcome has an empty cell, they will come from ridge regression with "
-            "a weak prior (λ = 0.5) instead; we simulated Firth's interval throughout."
-        )
     if pd.isna(row.coverage_beta1):
         return f"{text} In simulation, however, no data set of this size could be fitted."
     return (
@@ -221,8 +217,6 @@ def _choice(plan: Plan, choice: Choice, aim: str, subject: str) -> str:
     if plan.at_n.failed[choice.method] == 1:
         return f"{aim}, the book advises {method}, but it could fit no data set of this size."
     text = f"{aim}, use {method}, as the book advises and as fit does."
-    if choice.method == FOR_ODDS_RATIO and _has_binary_exposure(plan):
-        text += " With an empty cell in its table by outcome, fit uses a weak prior instead."
     if choice.tied:
         text += f" {method} was tied with {listing(choice.tied)}."
     if not choice.passed_over:
@@ -231,10 +225,6 @@ def _choice(plan: Plan, choice: Choice, aim: str, subject: str) -> str:
         f"{text} {listing(choice.passed_over)} had less error in {subject}, but only "
         "the effects assumed were tried, and others can reverse that."
     )
-
-
-def _has_binary_exposure(plan: Plan) -> bool:
-    return len(set(plan.population.X[:, 0])) == 2
 
 
 def _first(plan: Plan) -> str:

@@ -59,9 +59,7 @@ def test_mix_in_r_gives_the_risks(d, tmp_path, run_r):
     assert found == pytest.approx(fit_method(X, d.y, "MIX").predict(X), abs=1e-4)
 
 
-@pytest.mark.parametrize(
-    ("more", "title"), [([], "averaged"), (["--exposure", "x1"], "weak prior")]
-)
+@pytest.mark.parametrize(("more", "title"), [([], "averaged"), (["--exposure", "x1"], "Firth")])
 def test_the_program_reads_a_spreadsheet(d, tmp_path, monkeypatch, capsys, more, title):
     monkeypatch.chdir(tmp_path)
     d.to_excel("patients.xlsx", index=False)

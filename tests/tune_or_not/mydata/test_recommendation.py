@@ -33,7 +33,7 @@ def values(fit):
 
 @pytest.mark.parametrize(
     ("file", "for_effect"),
-    [("clean.csv", "firth"), ("zero_cell.csv", "wp-all"), ("single_event.csv", "firth")],
+    [("clean.csv", "firth"), ("zero_cell.csv", "firth-unbounded"), ("single_event.csv", "firth")],
 )
 def test_the_aim_and_an_empty_cell_decide(result, inputs, file, for_effect):
     first = read_sample(inputs / file, "y").X.columns[0]
@@ -57,25 +57,6 @@ def test_the_output_opens_with_the_exposures_odds_ratio(command):
     assert "Firth's interval can miss a large effect" in out
 
 
-@pytest.mark.parametrize("empty", range(4))
-@pytest.mark.parametrize(("count", "method"), [(0, "wp-all"), (1, "firth")])
-def test_any_empty_cell_gets_the_weak_prior(result, tmp_path, empty, count, method):
-    table = pd.DataFrame({"x": [1, 1, 0, 0], "y": [1, 0, 1, 0], "n": [6, 9, 12, 40]})
-    table.loc[empty, "n"] = count
-    table.to_csv(path := tmp_path / "table.csv", index=False)
-    found = result(path, "--exposure", "x", "--weights", "n")
-    assert found["recommended"]["method"] == method
-    assert ("empty cell" in found["methods_paragraph"]) == (count == 0)
-    assert ("one side only" in " ".join(found["recommended"]["cautions"])) == (count == 0)
-
-
-def test_the_weak_prior_does_not_hide_a_copy_of_the_exposure(command, tmp_path):
-    (path := tmp_path / "copy.csv").write_text("x,z,y,n\n1,2,0,6\n0,0,1,12\n0,0,0,40\n")
-    status, _, err = command(path, "--exposure", "x", "--weights", "n")
-    assert status == 1
-    assert "collinear" in err
-
-
 def test_no_other_method_takes_the_place_of_an_impossible_one(command):
     status, out, err = command("duplicate_column.csv", "--exposure", "marker")
     assert (status, out) == (1, "")
@@ -87,7 +68,6 @@ def test_a_known_failure_is_pointed_out_where_it_applies(result):
         return " ".join(result(file, "--exposure", exposure)["recommended"]["cautions"])
 
     assert "would have under one event" in cautions("six_clinics.csv", "clinic")
-    assert "With an empty cell" in cautions("six_clinics.csv", "clinic")
     assert "15% of the subjects were left out" in cautions("missing_values.csv", "age")
     assert "Here" not in cautions("plain.csv", "arm")
 

@@ -102,7 +102,7 @@ def forest_plots(ratios: pd.DataFrame, width: float = WIDTH) -> list[Figure]:
         label=["\n".join(wrapped(text, round(_LETTERS * width))) for text in labels]
     )
     rows["height"] = [_LINE * (label.count("\n") + 1) + _BAR for label in rows.label]
-    known = np.nan_to_num(ratios[["estimate", "low", "high"]].to_numpy(float))
+    known = np.nan_to_num(ratios[["estimate", "low", "high"]].to_numpy(float), posinf=0, neginf=0)
     ends = np.clip(
         [known.min(initial=-0.7) - 0.1, known.max(initial=0.7) + 0.1], -_FARTHEST, _FARTHEST
     )
