@@ -43,6 +43,18 @@ class Separation:
         return bool(self.columns)
 
 
+def infinite_sign(x: np.ndarray, y: np.ndarray) -> int:
+    """Return the sign of the infinite slope if `x` by itself separates the outcomes, and else 0.
+
+    >>> infinite_sign(np.array([0, 0, 1]), np.array([0, 1, 0]))
+    -1
+    """
+    events, others = x[y == 1], x[y == 0]
+    if not (len(events) and len(others)):
+        return 0
+    return int(events.min() >= others.max()) - int(events.max() <= others.min())
+
+
 def separates_alone(problem: Problem) -> np.ndarray:
     """Mark the predictors that separate the outcomes without the help of any other."""
     x = problem.rows.x[:, 1:] if problem.given is None else problem.given

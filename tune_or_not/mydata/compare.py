@@ -208,10 +208,13 @@ def compare(sample: Sample, request: Request, progress: bool = False) -> Compari
     )
     # A slope that separates some subjects can still be held by others, with whom they share it.
     infinite = describe(data.problem, data.columns.names).columns
-    terms = [term if term.name in infinite else replace(term, infinite_sign=0) for term in terms]
+    terms = [
+        replace(term, is_infinite=True) if term.name in infinite else replace(term, infinite_sign=0)
+        for term in terms
+    ]
     if request.exposure is not None:
         exposure = find_exposure(sample, str(request.exposure))
-        separates = any(any(term.unbounded) for term in terms if exposure in term.variables)
+        separates = any(term.separates for term in terms if exposure in term.variables)
         request = replace(request, exposure=exposure, exposure_separates=separates)
         prior = request.exposure_prior_or
         penalty = 0.0 if prior is None else prior_to_penalty(*prior)
@@ -266,7 +269,8 @@ def _estimate(comparison: Comparison, key: str, progress: bool) -> Estimate:
         fit = with_encoding(watched.run(method, data), data.encoding)
     unbounded = np.zeros((len(fit.coef), 2), dtype=bool)
     if key == UNBOUNDED:
-        unbounded[comparison.exposure] = [term.unbounded for term in comparison.exposure_terms]
+        for at in comparison.exposure:
+            unbounded[at] = comparison.terms[at].unbounded(fit.coef[at])
     is_asked_for = request.method is not None and key == request.reported
     if method.slow_intervals and len(fit.coef) > _MAX_UNASKED_SLOW_INTERVALS and not is_asked_for:
         others = (term.name for term in comparison.terms if request.exposure not in term.variables)

@@ -23,7 +23,7 @@ from tune_or_not.mydata.request import (
 )
 from tune_or_not.mydata.risks import population_note
 from tune_or_not.mydata.tables import p_value, ratio, ratio_range
-from tune_or_not.mydata.terms import MOST_LISTED, Term, compares_groups_only, in_words
+from tune_or_not.mydata.terms import MOST_LISTED, Term, in_words
 
 _MOST_SLOPES_STUDIED, _EVENTS_STUDIED = 25, (10, 200)
 FEW_EVENTS = 25
@@ -37,9 +37,9 @@ _MANY_LOST = 0.1  # of the subjects
 _REASONS = {
     FOR_ONE_EFFECT: "To estimate one odds ratio with its interval, the book advises Firth's "
     "correction.",
-    UNBOUNDED: "The exposure by itself separates the outcomes, as when its table by outcome has an "
-    "empty cell. The book then advises Firth's correction with a limit of 0 or ∞ on that side, "
-    "because the finite limit of logistf, or of --method firth, can miss a large effect.",
+    UNBOUNDED: "Maximum likelihood puts the exposure's odds ratio at 0 or ∞, as it does after an "
+    "empty cell. The book then advises Firth's correction with no limit on that side, because the "
+    "limit of logistf, or of --method firth, can miss a large effect.",
     FOR_PREDICTION: "Without --exposure, the aim is taken to be a prediction model. For that, the "
     f"book advises {declared(FOR_PREDICTION).description} ({declared(FOR_PREDICTION).name}).",
     PRIOR: "You gave a prior for the size of effects, so ridge regression uses it.",
@@ -89,7 +89,7 @@ def reason(comparison: Comparison) -> str:
     """Say why this analysis is the one to report."""
     request = comparison.request
     if request.method is None:
-        return f"{_REASONS[request.advised]} No fitted result plays a part in that choice."
+        return f"{_REASONS[request.advised]} No p-value plays a part in that choice."
     differs = request.exposure is not None and request.reported != request.advised
     return f"You chose {title(comparison)}." + (f" {_REASONS[request.advised]}" if differs else "")
 
@@ -254,16 +254,12 @@ def _of_separation(comparison: Comparison) -> list[str]:
     """Warn of Firth's far limit, where the outcomes are separated and it is still given."""
     if declared(comparison.reported).family != "firth" or comparison.reported == UNBOUNDED:
         return []
-    if comparison.request.exposure_separates:
+    if comparison.request.exposure_separates or any(
+        term.is_infinite and not term.groups for term in comparison.exposure_terms
+    ):
         return [
-            "The exposure separates the outcomes, so Firth's interval can miss a large effect, "
-            "and its estimate can lie on the wrong side of 1."
-        ]
-    if comparison.separation and not compares_groups_only(comparison.exposure_terms):
-        return [
-            "Under separation, Firth's interval can miss a large effect. In the book's simulations "
-            "it often understated that of an exposure with a long tail, so trust only the limit "
-            "nearer to 1."
+            "Under separation, Firth's interval can miss a large effect, and its estimate can lie "
+            "on the wrong side of 1."
         ]
     return []
 

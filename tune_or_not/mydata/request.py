@@ -1,4 +1,4 @@
-"""What the user asks for. That and one check of counts, never a fit, decide what is reported."""
+"""What the user asks for. That and a check for separation decide what is reported."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -41,7 +41,7 @@ class Request:
     With an `exposure` the aim is its odds ratio, and otherwise a prediction model. `method` takes
     the place of the book's advice. Without `others`, it is fitted alone. `prevalence` is the
     outcome's in the population, for a sample that was drawn by outcome. `compare` sets
-    `exposure_separates` if the exposure by itself separates the outcomes, as with an empty cell.
+    `exposure_separates` if the exposure fails the book's check for separation.
     """
 
     exposure: str | None = None

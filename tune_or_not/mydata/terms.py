@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.models.design import encode
+from analysis.models.separation import infinite_sign
 from analysis.text import listing
 from tune_or_not.files import Sample
 from tune_or_not.files.formula import Factor, ModelTerm
@@ -26,7 +27,8 @@ class Term:
     the events and the subjects of the two groups that a plain contrast compares. A slope that
     `is_part`, as of a spline, compares no subjects by itself, so it has no odds ratio to show.
     If the slope separates the subjects whom it compares, `infinite_sign` is that of its maximum
-    likelihood estimate, and `separated_groups` counts their events and subjects.
+    likelihood estimate, and `separated_groups` counts their events and subjects. That estimate
+    `is_infinite` also if it takes other slopes to separate them.
     """
 
     name: str
@@ -38,19 +40,27 @@ class Term:
     is_binary: bool
     groups: tuple[tuple[int, int], ...] = ()
     is_part: bool = False
+    is_infinite: bool = False
     infinite_sign: int = 0
     separated_groups: tuple[tuple[int, int], ...] = ()
 
     @property
-    def unbounded(self) -> tuple[bool, bool]:
-        """Whether the data set no lower limit to the slope, and whether they set no upper one.
+    def separates(self) -> bool:
+        """The book's check: an empty cell for `groups`, and else an infinite estimate.
 
-        They set neither if nobody in both `groups` had the event, or everybody did.
+        Groups that are separated only with other slopes pass: Firth's interval covered well there.
         """
-        if self.infinite_sign:
-            return self.infinite_sign < 0, self.infinite_sign > 0
-        has_one_outcome = any(events in (0, subjects) for events, subjects in self.groups)
-        return has_one_outcome, has_one_outcome
+        if self.groups and not self.infinite_sign:
+            return any(events in (0, subjects) for events, subjects in self.groups)
+        return self.is_infinite and len(self.variables) == 1 and not self.is_part
+
+    def unbounded(self, slope: float) -> tuple[bool, bool]:
+        """Whether the advised interval around this estimate has no lower limit, and no upper one.
+
+        It has neither if nobody in both `groups` had the event, or everybody did.
+        """
+        side = self.infinite_sign or (0 if self.groups else slope)
+        return self.separates and side <= 0, self.separates and side >= 0
 
     def log_ratio(self, slope: float, limits: np.ndarray) -> np.ndarray:
         """Return the log odds ratio of the contrast, and its lower and upper limit.
@@ -115,10 +125,7 @@ def _with_separation(term: Term, slopes: dict[str, np.ndarray], sample: Sample) 
         for name in {name for each in others for name in each.slopes} - {term.name}:
             rows &= slopes[name] == 0
         x, y, weights = slopes[term.name][rows], sample.y[rows], sample.row_weights[rows]
-        if len(set(y)) < 2:
-            continue
-        events, rest = x[y == 1], x[y == 0]
-        if sign := int(events.min() >= rest.max()) - int(events.max() <= rest.min()):
+        if sign := infinite_sign(x, y):
             sides = (x > x.min(), x == x.min())[:: 1 if term.step > 0 else -1]
             groups = tuple((int(weights[at] @ y[at]), int(weights[at].sum())) for at in sides)
             return replace(term, infinite_sign=sign, separated_groups=groups)

@@ -53,8 +53,8 @@ def uncertainty(comparison: Comparison) -> str:
     text = f"We give 95% {kind} intervals, and p-values from {likelihood} ratio tests."
     if comparison.reported == UNBOUNDED:
         text += (
-            " Where the exposure separates the outcomes, the data set no limit to its odds ratio "
-            "on one side, and we give 0 or ∞ there."
+            " Where maximum likelihood puts the exposure's odds ratio at 0 or ∞, the data set no "
+            "limit on that side, and we give none."
         )
     return text
 

@@ -156,8 +156,8 @@ def odds_ratio_protocol(plan: Plan) -> str:
     row = plan.at_n.loc[FOR_ODDS_RATIO]
     text = (
         f"The odds ratio of {_first(plan)} and its 95% {_FIRTH.interval_kind} interval will come "
-        f"from {_FIRTH.in_full}. If that predictor by itself separates the outcomes, the limit on "
-        "that side will be 0 or ∞; we simulated the finite limit, which covers no more often."
+        f"from {_FIRTH.in_full}. If it separates the outcomes, we will give no limit on that "
+        "side; we simulated Firth's own limits, which cover no more often."
     )
     if pd.isna(row.coverage_beta1):
         return f"{text} In simulation, however, no data set of this size could be fitted."

@@ -71,6 +71,17 @@ def test_a_continuous_exposure_separates_if_the_outcomes_do_not_overlap(result, 
     assert upper < 0
 
 
+@pytest.mark.parametrize(
+    ("exposure", "missing"), [("x", [False, True]), ("z", [True, False]), ("arm", [False, False])]
+)
+def test_joint_separation_counts_for_a_continuous_exposure(result, tmp_path, exposure, missing):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(rng.normal(size=(60, 2)), columns=["x", "z"]).assign(arm=[0, 1] * 30)
+    table.assign(y=1 * (table.x > table.z)).to_csv(path := tmp_path / "joint.csv", index=False)
+    limits = advised(result(path, "--exposure", exposure))["conf_int"][exposure]
+    assert [limit is None for limit in limits] == missing
+
+
 def test_an_empty_cell_where_a_continuous_modifier_is_0_is_no_separation(result, tmp_path):
     rng = np.random.default_rng(0)
     table = pd.DataFrame({"x": np.arange(200) % 2, "dose": rng.integers(1, 9, 200)})
