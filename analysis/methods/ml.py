@@ -34,8 +34,7 @@ def _describe_separation(data: Dataset) -> str:
     """Say whether the separation is complete, and which predictors cause it."""
     names = data.columns.names
     separation = describe(data.problem, names)
-    kind = "complete" if separation.complete else "quasi-complete"
-    text = f"{kind} separation, involving {named('predictor', separation.columns)}"
+    text = f"{separation.kind} separation, involving {named('predictor', separation.columns)}"
     alone = list(compress(names, separates_alone(data.problem)))
     if alone and len(separation.columns) > 1:
         each = "each " if len(alone) > 1 else ""

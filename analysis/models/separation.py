@@ -42,27 +42,30 @@ class Separation:
     def __bool__(self) -> bool:
         return bool(self.columns)
 
+    @property
+    def kind(self) -> str:
+        """Either "complete" or "quasi-complete"."""
+        return "complete" if self.complete else "quasi-complete"
 
-def infinite_sign(x: np.ndarray, y: np.ndarray) -> int:
-    """Return the sign of the infinite slope if `x` by itself separates the outcomes, and else 0.
 
-    >>> infinite_sign(np.array([0, 0, 1]), np.array([0, 1, 0]))
-    -1
+def infinite_sign(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """For each column that by itself separates the outcomes, return its infinite slope's sign.
+
+    Any other column gets 0, as does a constant one.
+
+    >>> infinite_sign(np.array([[0, 5], [0, 5], [1, 5]]), np.array([0, 1, 0]))
+    array([-1,  0])
     """
-    events, others = x[y == 1], x[y == 0]
-    if not (len(events) and len(others)):
-        return 0
-    return int(events.min() >= others.max()) - int(events.max() <= others.min())
+    events, others = x[y > 0], x[y <= 0]
+    above = events.min(axis=0) >= others.max(axis=0)
+    below = events.max(axis=0) <= others.min(axis=0)
+    return 1 * above - below
 
 
 def separates_alone(problem: Problem) -> np.ndarray:
     """Mark the predictors that separate the outcomes without the help of any other."""
     x = problem.rows.x[:, 1:] if problem.given is None else problem.given
-    events = x[problem.rows.sign > 0]
-    others = x[problem.rows.sign < 0]
-    above = events.min(axis=0) >= others.max(axis=0)
-    below = events.max(axis=0) <= others.min(axis=0)
-    return above != below  # a constant column is both
+    return infinite_sign(x, problem.rows.sign) != 0
 
 
 def is_separated(problem: Problem) -> bool:

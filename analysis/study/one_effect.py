@@ -11,6 +11,9 @@ from analysis.models.fit import expit
 from analysis.study.scenario import intercept_for
 from tune_or_not_engine.storage.seeding import generator
 
+# The advice was chosen on other data. The seed that tests it is the hash of the commit that fixed
+# it, which nobody could know beforehand.
+CONFIRMATION_SEED = "10ec5fc349485e2ef79b5f422a7143a488e8f25b"
 # The limits of the number of events, the event rate and the share exposed.
 _LOG_RANGES = np.log([(10, 0.01, 0.004), (200, 0.5, 0.5)])
 
@@ -20,11 +23,10 @@ class ExposureScenario:
     """The exposure is the first predictor, and has the true `log_odds_ratio`.
 
     `expected` is the number of events that the exposed would have at the overall event rate; it is
-    0 for a continuous exposure. The advice was chosen on the `batch` "first", and tested on
-    "fresh". The code below is not in the stored key, so a change needs a new name in `stored_as`.
+    0 for a continuous exposure. The code below is not in the stored key, so a change needs a new
+    name in `stored_as`.
     """
 
-    batch: str
     kind: str
     expected: float
     log_odds_ratio: float
@@ -44,7 +46,7 @@ class ExposureScenario:
 
     @property
     def stored_as(self) -> tuple:
-        return "one effect", *astuple(self)
+        return "one effect", CONFIRMATION_SEED, *astuple(self)
 
     def draw(self, seed: int, replicate: int, validation_rows: int = 0) -> tuple[Dataset, Truth]:
         """Return a data set without validation rows, since no risks are judged."""
@@ -95,7 +97,7 @@ def _standardised(score: np.ndarray) -> np.ndarray:
 
 
 def _grid(*levels: Any) -> list[ExposureScenario]:
-    return [ExposureScenario(*each) for each in product(("first", "fresh"), *levels)]
+    return [ExposureScenario(*each) for each in product(*levels)]
 
 
 BINARY = _grid(["binary exposure"], (0.1, 0.3, 1, 3, 10), (-6, -4, -2, -1, 0, 1, 2, 4, 6))

@@ -60,9 +60,7 @@ def side_studies(main: Study) -> dict[str, Study]:
         return Study(scenarios, replicates, main.seed, methods, grid, **settings, _curves=False)
 
     def one_exposure(scenarios: Sequence[AnyScenario], methods: str) -> Study:
-        """Each setting comes in two batches, which share a fifth of the replicates."""
-        study = outside(scenarios, methods)
-        return replace(study, replicates=(study.replicates + 1) // 2, _all_intervals=False)
+        return replace(outside(scenarios, methods), _all_intervals=False)
 
     def benchmark(scenarios: Sequence[AnyScenario], costly: Sequence[str] = COSTLY) -> Study:
         """The book has 50 data sets of each. A small rerun goes without the costly methods."""
@@ -81,7 +79,7 @@ def side_studies(main: Study) -> dict[str, Study]:
         ),
         "one_effect": one_exposure(one_effect.BINARY, "FC WP LOGF IP"),
         "one_effect_harder": one_exposure(one_effect.HARDER, "FC WP LOGF IP AVG-X"),
-        "crowded": replace(outside([CROWDED], "FC WP LOGF IP"), _all_intervals=False),
+        "crowded": one_exposure([CROWDED], "FC WP LOGF IP"),
         "problems": benchmark(problems, (*COSTLY, *SIMPLER)),
         "hard_cases": benchmark(cases.HARD, (*COSTLY, *SIMPLER)),
         "van_de_wiel": benchmark(cases.VAN_DE_WIEL),

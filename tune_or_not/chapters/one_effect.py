@@ -1,6 +1,6 @@
 """The evidence for the advice on one exposure's odds ratio, which several chapters draw on."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
@@ -8,90 +8,126 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy.special import expit, logit
 
-from analysis import fit_method
+from analysis.models.priors import INFORMATIVE_PENALTY, WEAK_PENALTY
+from analysis.models.separation import describe, infinite_sign
+from analysis.study.one_effect import CONFIRMATION_SEED
 from analysis.study.scenario import AnyScenario
-from tune_or_not.chapters.figures.axes import PALE, guide, panels
+from tune_or_not.chapters.figures.axes import guide, log_axis, panels
 from tune_or_not.chapters.parameters.results import LazyResults
-from tune_or_not.chapters.prose import method_name
 from tune_or_not.chapters.statistics.estimates import share
-from tune_or_not.chapters.theme import INK, colour
+from tune_or_not.chapters.theme import INK
+from tune_or_not_engine.storage.seeding import generator
 
-_ENUMERATED = ("FC", "LOGF", "IP", "WP")
 _NEGLIGIBLE = 1e-4  # the chance of a number of events among the unexposed
+_LOG_ODDS_RATIOS = np.arange(-200, 201) / 20  # wide enough to hold each profile's maximum
+_HALF_CHI_SQUARED = 1.9207  # the fall of a log-likelihood at its 95% limits
+# The limits of the number exposed, the expected number of events and the risk of the unexposed.
+_LOG_RANGES = np.log([(1, 10, 0.01), (30, 200, 0.5)])
 
 
 def exposure_runs(results: LazyResults, *studies: str) -> pd.DataFrame:
     """Return a row per data set and method of some side studies, by default those of one effect.
 
-    The method "Advice" is Firth's correction, or the weak prior where a binary exposure's table by
-    outcome has an `empty_cell`. `covered` is 1 if the interval contains the true β₁. A setting's
-    two batches count as one scenario.
+    `infinite_sign` is 1 or -1 if the exposure fails the check for separation, and else 0. The
+    method "Advice" is Firth's correction, with an infinite limit on that side. `covered` is 1 if
+    the interval contains the true β₁.
     """
     names = studies or ("one_effect", "one_effect_harder")
-    runs = pd.concat((_with_empty_cells(results.side(name)) for name in names), ignore_index=True)
-    advised = runs[runs.method == np.where(runs.empty_cell, "WP", "FC")]
-    runs = pd.concat([advised.assign(method="Advice"), runs], ignore_index=True)
-    if "batch" in runs:
-        runs["batch"] = runs.pop("batch")  # only columns before `replicate` are factors
-        runs["replicate"] = 2 * runs.replicate + (runs.batch == "fresh")
+    runs = pd.concat((_with_signs(results.side(name)) for name in names), ignore_index=True)
+    firth = runs[runs.method == "FC"]
+    advised = firth.assign(
+        method="Advice",
+        lower=firth.lower.mask(firth.infinite_sign < 0, -np.inf),
+        upper=firth.upper.mask(firth.infinite_sign > 0, np.inf),
+    )
+    runs = pd.concat([advised, runs], ignore_index=True)
     covered = runs.true_beta1.between(runs.lower, runs.upper).astype(float)
     return runs.assign(covered=covered.mask(runs.lower.isna() | runs.upper.isna()))
 
 
-def _with_empty_cells(results: LazyResults) -> pd.DataFrame:
-    """An empty cell separates the outcomes, so only the separated data sets are drawn again."""
+def _with_signs(results: LazyResults) -> pd.DataFrame:
+    """Only the separated data sets need to be drawn again."""
     study = results.study
     runs = results.per_replicate()
-    shape = -1, len(study.scenarios), study.replicates
-    is_empty = runs.separated.to_numpy().reshape(shape)[0].copy()
-    for at, replicate in np.argwhere(is_empty).tolist():
-        is_empty[at, replicate] = _has_empty_cell(study.scenarios[at], study.seed, replicate)
-    return runs.assign(empty_cell=np.resize(is_empty, len(runs)))
+    firth = runs[runs.method == "FC"]
+    signs = (firth.separated & firth.beta1.notna()) * np.where(firth.beta1 < 0, -1, 1)
+    signs = np.array(signs).reshape(-1, study.replicates)
+    for at, replicate in np.argwhere(signs).tolist():
+        of_firth = signs[at, replicate]
+        signs[at, replicate] = _infinite_sign(study.scenarios[at], study.seed, replicate, of_firth)
+    return runs.assign(infinite_sign=np.resize(signs, len(runs)))
 
 
 @cache  # several chapters ask, and the build runs them in the same process
-def _has_empty_cell(scenario: AnyScenario, seed: int, replicate: int) -> bool:
+def _infinite_sign(scenario: AnyScenario, seed: int, replicate: int, of_firth: int) -> int:
+    """A binary exposure must separate by itself, and a continuous one may do so with covariates."""
     data, _ = scenario.draw(seed, replicate, 10)
-    exposure = data.X[:, 0]
-    return bool(np.isin(exposure, (0, 1)).all()) and len(np.unique(2 * exposure + data.y)) < 4
+    exposure, names = data.X[:, 0], data.columns.names
+    if (sign := int(infinite_sign(exposure, data.y))) or np.isin(exposure, (0, 1)).all():
+        return sign
+    return of_firth * (names[0] in describe(data.problem, names).columns)
 
 
 def advice_covers(runs: pd.DataFrame) -> bool:
-    """Whether the advised interval is nowhere clearly below 90%, with enough data sets to tell.
-
-    Only the fresh batch of `exposure_runs` counts. The long-tailed exposure is left out: there
-    every interval fails, which a text that rests on this must say.
-    """
-    tested = runs[(runs.batch == "fresh") & (runs.kind != "long-tailed exposure")]
-    found = share(tested, "covered")["Advice"]
+    """Whether the advised interval is nowhere clearly below 90%, with enough data sets to tell."""
+    found = share(runs, "covered")["Advice"]
     return bool(found.size.max() >= 40 and not found.clearly_below(0.9).any())
 
 
+def draw_designs(seed: int, count: int) -> Iterator[tuple[int, int, float]]:
+    """Yield random arguments of `exact_coverage`, with N up to 2,000 and at most half exposed."""
+    rng = generator(seed, CONFIRMATION_SEED)
+    while count:
+        exposed, events, risk = np.exp(rng.uniform(*_LOG_RANGES))
+        if 2 * round(exposed) <= (n := round(events / risk)) <= 2000:
+            count -= 1
+            yield round(exposed), n, risk
+
+
 def exact_coverage(exposed: int, n: int, baseline_risk: float) -> pd.DataFrame:
-    """Return the coverage over all 2×2 tables, as true log odds ratios × methods."""
+    """Return the coverage over all 2×2 tables, as true log odds ratios from -6 to 6 × methods."""
     from scipy.stats import binom  # slow to import
 
-    others = n - exposed
-    is_likely = binom.pmf(range(others + 1), others, baseline_risk) > _NEGLIGIBLE
-    tables = np.array(
-        [
-            (a, exposed - a, c, others - c)
-            for a in range(exposed + 1)
-            for c in is_likely.nonzero()[0]
-            if 0 < a + c < n  # a fit needs both outcomes
-        ]
-    )
-    truth = np.linspace(-6, 6, 241)[:, None]
-    chance = binom.pmf(tables[:, 0], exposed, expit(logit(baseline_risk) + truth))
-    chance *= binom.pmf(tables[:, 2], others, baseline_risk)
-    covered = {}
-    for method in _ENUMERATED:
-        fits = (fit_method([[1], [1], [0], [0]], [1, 0, 1, 0], method, weights=t) for t in tables)
-        lower, upper = np.vstack([fit.conf_int() for fit in fits]).T
-        covered[method] = (lower <= truth) & (truth <= upper)
-    covered["Advice"] = np.where(tables.all(axis=1), covered["FC"], covered["WP"])
-    shares = {method: np.average(hit, axis=1, weights=chance) for method, hit in covered.items()}
-    return pd.DataFrame(shares, truth.ravel())
+    others, beta = n - exposed, _LOG_ODDS_RATIOS
+    of_others = binom.pmf(range(others + 1), others, baseline_risk)
+    of_exposed = binom.pmf(np.c_[: exposed + 1], exposed, expit(logit(baseline_risk) + beta))
+    tables = [
+        (a, exposed - a, c, others - c)
+        for a in range(exposed + 1)
+        for c in np.flatnonzero(of_others > _NEGLIGIBLE)
+        if 0 < a + c < n  # a fit needs both outcomes
+    ]
+    a, b, c, d = np.array(tables).T[..., None]
+    chance = of_exposed[a.ravel()] * of_others[c]
+
+    plain = _profile(a, b, c, d)
+    ridge = exposed * others / n / (n - 1) * beta**2 / 2  # the penalty is per SD
+    penalised = {
+        "FC": _profile(a + 0.5, b + 0.5, c + 0.5, d + 0.5),
+        "LOGF": plain + beta / 2 - np.logaddexp(0, beta),
+        "IP": plain - INFORMATIVE_PENALTY * ridge,
+        "WP": plain - WEAK_PENALTY * ridge,
+    }
+    covered = {
+        method: profile.max(axis=1, keepdims=True) - profile <= _HALF_CHI_SQUARED
+        for method, profile in penalised.items()
+    }
+    is_below = beta < beta[penalised["FC"].argmax(axis=1, keepdims=True)]
+    covered["Advice"] = covered["FC"] | (np.where(is_below, a * d, b * c) == 0)
+    shares = {method: np.average(hit, axis=0, weights=chance) for method, hit in covered.items()}
+    return pd.DataFrame(shares, beta).loc[-6:6]
+
+
+def _profile(a: np.ndarray, b: np.ndarray, c: np.ndarray, d: np.ndarray) -> np.ndarray:
+    """Return the profile log-likelihood of tables in which a of a + b exposed had the event.
+
+    At a given odds ratio, the best odds of the unexposed are the root of a quadratic.
+    """
+    ratio, events = np.exp(_LOG_ODDS_RATIOS), a + c
+    linear = ratio * (b - c) + d - a
+    odds = 2 * events / (linear + np.sqrt(linear**2 + 4 * ratio * events * (b + d)))
+    log_odds = events * np.log(odds) + a * _LOG_ODDS_RATIOS
+    return log_odds - (a + b) * np.log1p(odds * ratio) - (c + d) * np.log1p(odds)
 
 
 def coverage_grids(coverage: pd.DataFrame) -> Figure:
@@ -125,15 +161,14 @@ def _as_odds_ratio(log_odds_ratio: float) -> str:
     return f"1/{size:g}" if log_odds_ratio < 0 else f"{size:g}"
 
 
-def coverage_curves(tables: Mapping[str, pd.DataFrame]) -> Figure:
-    """Draw a panel for each titled table of `exact_coverage`, with the advice as a broad band."""
-    figure, (axes,) = panels(1, len(tables), 2.9)
-    for ax, (title, table) in zip(axes, tables.items(), strict=True):
-        ax.plot(100 * table.Advice, color=PALE, linewidth=5, label="Our advice")
-        for method, dashes in zip(_ENUMERATED, ("-", "--", "-.", ":"), strict=True):
-            ax.plot(100 * table[method], dashes, color=colour(method), label=method_name(method))
+def coverage_by_exposed(coverage: pd.DataFrame) -> Figure:
+    """Draw a panel for each method, with a dot for each design at its level `exposed`."""
+    figure, (axes,) = panels(1, coverage.shape[1], 2.6, sharey=True)
+    for ax, (method, values) in zip(axes, coverage.items(), strict=True):
+        ax.scatter(values.index.get_level_values("exposed"), 100 * values, 9, INK, alpha=0.3)
+        log_axis(ax, "x")
         guide(ax, y=95)
-        ax.set(title=title, xlabel="True log odds ratio")
-    axes[0].set_ylabel("Coverage, %")
-    figure.legend(handles=ax.lines[:-1], loc="outside upper center", ncols=5)
+        ax.set_title(method)
+    axes[0].set_ylabel("Lowest coverage, %")
+    figure.supxlabel("Number of exposed subjects", size="medium")
     return figure

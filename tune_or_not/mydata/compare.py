@@ -64,8 +64,7 @@ class Estimate:
         if not declared(self.key).intervals:
             why = "This method has no intervals."
         elif self.skipped:
-            method = self.fit.method.lower()
-            why = f"Intervals are slow with this many slopes; --method {method} computes them."
+            why = "Intervals are slow with this many slopes; --method firth computes them."
         return [*self.fit.notes, *([why] if np.isnan(self.limits).any() else [])]
 
     @cached_property
@@ -90,6 +89,7 @@ class Comparison:
     sample: Sample
     request: Request
     terms: list[Term]
+    separation: Separation
     data: Dataset = field(repr=False)
     data_sparing_exposure: Dataset = field(repr=False)
     estimates: dict[str, Estimate] = field(default_factory=dict)
@@ -148,14 +148,9 @@ class Comparison:
         return places
 
     @cached_property
-    def separation(self) -> Separation:
-        return describe(self.data.problem, self.data.columns.names)
-
-    @cached_property
     def separating(self) -> list[Term]:
         """The fewest slopes that account for the separation."""
-        involved = self.separation.columns
-        places = [at for at, term in enumerate(self.terms) if term.name in involved]
+        places = [at for at, term in enumerate(self.terms) if term.is_infinite]
         return [self.terms[at] for at in fewest_that_separate(self.data, places)]
 
     @property
@@ -196,7 +191,6 @@ def compare(sample: Sample, request: Request, progress: bool = False) -> Compari
             f"The model would have {slopes:,} slopes, past the limit of {MAX_SLOPES}. "
             "Choose fewer columns with --predictors."
         )
-    terms = describe_terms(sample)
     given = prepare(sample.X, sample.y, sample.weights, sample.offset)
     data = sparing = Dataset(
         given.X,
@@ -207,10 +201,12 @@ def compare(sample: Sample, request: Request, progress: bool = False) -> Compari
         encoding=given.encoding,
     )
     # A slope that separates some subjects can still be held by others, with whom they share it.
-    infinite = describe(data.problem, data.columns.names).columns
+    separation = describe(data.problem, data.columns.names)
     terms = [
-        replace(term, is_infinite=True) if term.name in infinite else replace(term, infinite_sign=0)
-        for term in terms
+        replace(term, is_infinite=True)
+        if term.name in separation.columns
+        else replace(term, infinite_sign=0)
+        for term in describe_terms(sample)
     ]
     if request.exposure is not None:
         exposure = find_exposure(sample, str(request.exposure))
@@ -220,7 +216,7 @@ def compare(sample: Sample, request: Request, progress: bool = False) -> Compari
         penalty = 0.0 if prior is None else prior_to_penalty(*prior)
         spared = [request.exposure in term.variables for term in terms]
         sparing = replace(data, column_penalties=np.where(spared, penalty, np.nan))
-    comparison = Comparison(sample, request, terms, data, sparing)
+    comparison = Comparison(sample, request, terms, separation, data, sparing)
     comparison = fit_more(comparison, [request.reported], progress)
     if why := comparison.refused.get(request.reported):
         is_advised_effect = request.method is None and request.exposure is not None
@@ -243,12 +239,11 @@ def _estimate(comparison: Comparison, key: str, progress: bool) -> Estimate:
     request, method, data = comparison.request, comparison.method(key), comparison.data_for(key)
     if method.needs_full_rank:
         require_full_rank(data.problem.rows.x, data.problem.n, data.columns.names)
-    if method.family == "ml" and (separation := comparison.separation):
-        kind = "complete" if separation.complete else "quasi-complete"
+    if method.family == "ml" and comparison.separation:
         culprits = named("predictor", [term.name for term in comparison.separating])
         raise ValueError(
-            f"Maximum likelihood has no finite estimate, because of {kind} separation by "
-            f"{culprits}. Use Firth's correction, or ridge with a fixed prior."
+            f"Maximum likelihood has no finite estimate, because of {comparison.separation.kind} "
+            f"separation by {culprits}. Use Firth's correction, or ridge with a fixed prior."
         )
     shrinks_nothing = request.spares_exposure(key) and not comparison.has_confounders
     # With no prior at all the fit is ML's, whose own refusal says more under separation.

@@ -157,12 +157,9 @@ def _odds_ratio(comparison: Comparison, term: Term, is_first: bool) -> str:
         details.append(_p(estimate.p_values[at]))
     if not term.is_contradicted(estimate.fit.coef[at]):
         return f"{ratio(log_ratio)} ({'; '.join(details)})"
-    details[0] += f": the event occurred in {_counts(term.separated_groups)}"
+    counts = " vs ".join(f"{events:,} of {total:,}" for events, total in term.separated_groups)
+    details[0] += f": the event occurred in {counts}"
     return f"not estimable ({'; '.join(details)})"
-
-
-def _counts(groups: tuple[tuple[int, int], ...]) -> str:
-    return " vs ".join(f"{events:,} of {total:,}" for events, total in groups)
 
 
 def _p(value: float) -> str:
@@ -191,10 +188,18 @@ def cautions(comparison: Comparison) -> list[str]:
     if comparison.separation:
         found.append(
             f"The outcomes are separated by {in_words(comparison.separating)}, so the size of "
-            "the odds ratios involved depends largely on the penalty."
+            "the odds ratios involved depends largely on the penalty, and an interval with two "
+            "finite limits can miss a large effect."
         )
-    found += _of_separation(comparison) + _sparse_groups(comparison) + _of_interactions(comparison)
     sample, slopes, rarer = comparison.sample, len(comparison.terms), comparison.rarer
+    sizes = (subjects for term in comparison.exposure_terms for _, subjects in term.groups)
+    if any(size * rarer < sample.subjects for size in sizes):
+        found.append(
+            "Here a group of the exposure is so small that it would have under one event, or one "
+            "non-event, at the overall rate. The estimate can then have the wrong sign, and the "
+            "interval's 95% is approximate."
+        )
+    found += _of_interactions(comparison)
     if rarer < FEW_EVENTS and not comparison.exposure:
         found.append(TOO_FEW)
     lost = sample.subjects_lost / (sample.subjects + sample.subjects_lost)
@@ -248,34 +253,3 @@ def _of_interactions(comparison: Comparison) -> list[str]:
             "predictor's own effect. Write the interaction with * to test it."
         )
     return found
-
-
-def _of_separation(comparison: Comparison) -> list[str]:
-    """Warn of Firth's far limit, where the outcomes are separated and it is still given."""
-    if declared(comparison.reported).family != "firth" or comparison.reported == UNBOUNDED:
-        return []
-    if comparison.request.exposure_separates or any(
-        term.is_infinite and not term.groups for term in comparison.exposure_terms
-    ):
-        return [
-            "Under separation, Firth's interval can miss a large effect, and its estimate can lie "
-            "on the wrong side of 1."
-        ]
-    return []
-
-
-def _sparse_groups(comparison: Comparison) -> list[str]:
-    sample = comparison.sample
-    sparse = [
-        term.contrast
-        for term in comparison.exposure_terms
-        if any(subjects * comparison.rarer < sample.subjects for _, subjects in term.groups)
-    ]
-    if not sparse:
-        return []
-    outcome = "event" if comparison.rarer == sample.events else "non-event"
-    return [
-        f"Here a group of {comparison.request.exposure} ({listing(sparse)}) is so small that it "
-        f"would have under one {outcome} at the overall rate. The estimate can then have the "
-        "wrong sign, so rely on the interval."
-    ]

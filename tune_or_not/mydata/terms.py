@@ -125,7 +125,7 @@ def _with_separation(term: Term, slopes: dict[str, np.ndarray], sample: Sample) 
         for name in {name for each in others for name in each.slopes} - {term.name}:
             rows &= slopes[name] == 0
         x, y, weights = slopes[term.name][rows], sample.y[rows], sample.row_weights[rows]
-        if sign := infinite_sign(x, y):
+        if len(set(y)) == 2 and (sign := int(infinite_sign(x, y))):
             sides = (x > x.min(), x == x.min())[:: 1 if term.step > 0 else -1]
             groups = tuple((int(weights[at] @ y[at]), int(weights[at].sum())) for at in sides)
             return replace(term, infinite_sign=sign, separated_groups=groups)
@@ -219,11 +219,6 @@ def _with_curves(terms: list[Term], sample: Sample) -> list[Term]:
         else term
         for term in terms
     ]
-
-
-def compares_groups_only(terms: Iterable[Term]) -> bool:
-    """Whether these are the slopes of a binary or categorical column without interactions."""
-    return all(term.groups for term in terms)
 
 
 def find_exposure(sample: Sample, name: str) -> str:

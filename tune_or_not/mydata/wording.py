@@ -11,13 +11,12 @@ from tune_or_not.mydata.performance import FEWEST, Performance
 from tune_or_not.mydata.recommendation import CONFOUNDING_RETURNS, with_interval
 from tune_or_not.mydata.request import UNBOUNDED, WEAK_ON_ALL, declared, label
 from tune_or_not.mydata.tables import prior_range
-from tune_or_not.mydata.terms import compares_groups_only, in_words
+from tune_or_not.mydata.terms import in_words
 
 
 def overview(comparison: Comparison) -> list[str]:
     """The size of the data set and any separation, each under a heading."""
     sample, separation = comparison.sample, comparison.separation
-    kind = "complete" if separation.complete else "quasi-complete"
     facts = {
         "Rows used": f"{sample.X.index.nunique():,} of {sample.rows_read:,}",
         "Subjects": "" if sample.weights is None else f"{sample.subjects:,}",
@@ -28,8 +27,8 @@ def overview(comparison: Comparison) -> list[str]:
         "Events per parameter": f"{comparison.rarer / len(comparison.terms):.1f} "
         f"({counted(len(comparison.terms), 'slope')}"
         + (", counting the rarer non-events)" if comparison.rarer < sample.events else ")"),
-        "Separation": f"{kind}, by {in_words(comparison.separating)}"
-        if comparison.separation
+        "Separation": f"{separation.kind}, by {in_words(comparison.separating)}"
+        if separation
         else "none",
     }
     return [f"{heading}: {fact}" for heading, fact in facts.items() if fact]
@@ -129,9 +128,8 @@ def sensitivity_notes(comparison: Comparison) -> list[str]:
             notes.append(f"{label(key)} did not converge; do not rely on it.")
         elif comparison.has_confounders and comparison.request.spares_exposure(key):
             notes.append(f"{label(key)}: {CONFOUNDING_RETURNS}")
-        elif key == WEAK_ON_ALL and (
-            comparison.request.exposure_separates
-            or not compares_groups_only(comparison.exposure_terms)
+        elif key == WEAK_ON_ALL and any(
+            t.separates or not t.groups for t in comparison.exposure_terms
         ):
             notes.append(
                 f"{label(key)}: its interval can miss badly if the exposure is very rare, has a "

@@ -93,7 +93,7 @@ def cautions(plan: Plan) -> list[str]:
         found.append(f"The odds ratio's 95% interval covered only {named.coverage_beta1:.0%}.")
     if left_out := [method for method in plan.needed if method not in plan.at_n.index]:
         found.append(f"Left out at this N, as too slow to simulate: {listing(left_out)}.")
-    if failures := [f"{m} in {_share(s)}" for m, s in plan.at_n.failed.items() if s]:
+    if failures := [f"{m} in {100 * s:.3g}%" for m, s in plan.at_n.failed.items() if s]:
         found.append(
             f"Some data sets of this size had no fit: {listing(failures)}. They count against "
             "the chance, but are left out of the errors, which flatters those methods."
@@ -233,10 +233,6 @@ def _first(plan: Plan) -> str:
 
 def _number(value: float, spec: str) -> str:
     return NONE if math.isnan(value) else format(value, spec)
-
-
-def _share(value: float) -> str:
-    return f"{value:.0%}" if value >= 0.02 else f"{100 * value:.2g}%"
 
 
 def _chance(plan: Plan) -> str:

@@ -12,15 +12,16 @@ import pandas as pd
 import pytest
 from scipy.special import expit
 
-from analysis import fit_firth, fit_method, fit_ridge
+from analysis import find_separation, fit_firth, fit_method, fit_ridge
 from analysis.study.cases import HARD
+from analysis.study.one_effect import ExposureScenario
 from tune_or_not.cli import main
 from tune_or_not.resources import source_root
 
 NOTEBOOK = nbformat.read(source_root() / "notebooks" / "advice.ipynb", as_version=4)
 TEXT = "\n".join(cell.source for cell in NOTEBOOK.cells)
 COMMANDS = re.search(r"library\(glmnet\).*?(?=```)", TEXT, re.DOTALL)[0]
-LOGISTF, WEAK_PRIOR, MIX = re.findall(r"(?ms)^```r\n(.*?)```", TEXT)
+LOGISTF, MIX = re.findall(r"(?ms)^```r\n(.*?)```", TEXT)
 
 
 @pytest.fixture
@@ -46,10 +47,18 @@ def test_logistf_gives_firths_odds_ratios(d, tmp_path):
     assert found == pytest.approx(np.exp(np.c_[fit.coef, fit.conf_int()]), rel=1e-3)
 
 
-def test_added_rows_give_the_weak_priors_odds_ratio(d, tmp_path, run_r):
-    found = np.log(np.array(run_r(printing(WEAK_PRIOR), tmp_path).split(), float))
-    fit = fit_method(d[["x1", "x2"]], d.y, "WP")
-    assert found == pytest.approx([fit.coef[0], *fit.conf_int()[0]], rel=0.02)
+def test_glm_does_not_converge_just_where_a_continuous_exposure_separates(tmp_path, run_r):
+    separates = []
+    for number in range(60):
+        data, _ = ExposureScenario("long-tailed exposure", 0, 3).draw(0, number)
+        X = pd.DataFrame(data.X).add_prefix("x")
+        X.assign(y=data.y).to_csv(tmp_path / f"{number}.csv", index=False)
+        separates.append("x0" in find_separation(X, data.y).columns)
+    loop = """for (n in 0:59) cat(suppressWarnings(
+        glm(y ~ ., binomial, read.csv(paste0(n, ".csv")))$converged), "")"""
+    failed = np.array(run_r(loop, tmp_path).split()) == "FALSE"
+    assert 10 < sum(separates) < 50
+    assert np.mean(failed == separates) > 0.95
 
 
 def test_mix_in_r_gives_the_risks(d, tmp_path, run_r):

@@ -54,7 +54,7 @@ def test_the_output_opens_with_the_exposures_odds_ratio(command):
     # 65/9, with the limits exp(-0.816411) and exp(6.998223), and p = 0.177173
     assert "was 7.22 (1 vs 0; 95% confidence interval 0.44 to 1095; p = 0.18)." in out[:200]
     assert "2/6 vs 0/6" in out
-    assert "Firth's interval can miss a large effect" in out
+    assert "two finite limits can miss a large effect" in out
 
 
 def test_no_other_method_takes_the_place_of_an_impossible_one(command):

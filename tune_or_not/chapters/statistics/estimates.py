@@ -83,10 +83,6 @@ class Estimates:
             self._each(lambda part: part.xs(levels.max(), level=factor)),
         )
 
-    def largest(self) -> Self:
-        """Take one method's scenario with the largest value. There must be a scenario."""
-        return self._each(lambda part: part.iloc[self.value.fillna(-np.inf).argmax()])
-
     def tidy(self, measure: str = "") -> pd.DataFrame:
         """Return a row per scenario and method, in the columns of `Results.summary`."""
         value = self.value.dropna(axis=1, how="all").stack(future_stack=True)
