@@ -81,30 +81,44 @@ def is_separated(problem: Problem) -> bool:
 def separated_rows(problem: Problem) -> np.ndarray:
     """Return which distinct rows some separating direction predicts perfectly.
 
-    Each programme maximises the summed margins of the rows not yet found, over directions in
-    the unit box with no negative margin.
+    Each programme maximises the summed margins of the rows not yet found.
     """
-    from scipy.optimize import linprog  # slow to import, and most fits never need it
-
     found = np.zeros(len(problem.rows.x), dtype=bool)
     signed = _balanced(problem) * problem.rows.sign[:, None]
     while not found.all():
         # Adding enough of the earlier directions would restore the rows already found.
         rest = signed[~found]
-        result = linprog(
-            -rest.sum(axis=0),
-            A_ub=-rest,
-            b_ub=np.zeros(len(rest)),
-            bounds=(-1, 1),
-            options={"presolve": False, "primal_feasibility_tolerance": _FEASIBLE},
-        )
-        if not result.success:
-            raise RuntimeError(f"The test for separation failed: {result.message}")
-        new = rest @ result.x > _POSITIVE
+        new = rest @ _best_direction(rest, rest.sum(axis=0)) > _POSITIVE
         if not new.any():
             break
         found[np.flatnonzero(~found)[new]] = True
     return found
+
+
+def unbounded_sides(problem: Problem, slope: int) -> np.ndarray:
+    """Return whether some separating direction lowers a slope, and whether one raises it.
+
+    The likelihood does not fall along such a direction, so it sets no limit on that side.
+    """
+    signed = _balanced(problem) * problem.rows.sign[:, None]
+    up = np.eye(problem.terms)[slope + 1]
+    return np.array([gain @ _best_direction(signed, gain) for gain in (-up, up)]) > _POSITIVE
+
+
+def _best_direction(signed: np.ndarray, gain: np.ndarray) -> np.ndarray:
+    """Maximise `gain @ b` over the directions b in the unit box with no negative margin."""
+    from scipy.optimize import linprog  # slow to import, and most fits never need it
+
+    result = linprog(
+        -gain,
+        A_ub=-signed,
+        b_ub=np.zeros(len(signed)),
+        bounds=(-1, 1),
+        options={"presolve": False, "primal_feasibility_tolerance": _FEASIBLE},
+    )
+    if not result.success:
+        raise RuntimeError(f"The test for separation failed: {result.message}")
+    return result.x
 
 
 def describe(problem: Problem, names: tuple[str, ...]) -> Separation:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from scipy.special import expit, logit
 
 from analysis.models.priors import INFORMATIVE_PENALTY, WEAK_PENALTY
-from analysis.models.separation import describe, infinite_sign
+from analysis.models.separation import infinite_sign, unbounded_sides
 from analysis.study.one_effect import CONFIRMATION_SEED
 from analysis.study.scenario import AnyScenario
 from tune_or_not.chapters.figures.axes import guide, log_axis, panels
@@ -28,44 +28,44 @@ _LOG_RANGES = np.log([(1, 10, 0.01), (30, 200, 0.5)])
 def exposure_runs(results: LazyResults, *studies: str) -> pd.DataFrame:
     """Return a row per data set and method of some side studies, by default those of one effect.
 
-    `infinite_sign` is 1 or -1 if the exposure fails the check for separation, and else 0. The
-    method "Advice" is Firth's correction, with an infinite limit on that side. `covered` is 1 if
-    the interval contains the true β₁.
+    `no_lower` and `no_upper` say which limits the check for separation removes. The method
+    "Advice" is Firth's correction without those. `covered` is 1 if the interval contains the true
+    β₁.
     """
     names = studies or ("one_effect", "one_effect_harder")
-    runs = pd.concat((_with_signs(results.side(name)) for name in names), ignore_index=True)
+    runs = pd.concat((_with_sides(results.side(name)) for name in names), ignore_index=True)
     firth = runs[runs.method == "FC"]
     advised = firth.assign(
         method="Advice",
-        lower=firth.lower.mask(firth.infinite_sign < 0, -np.inf),
-        upper=firth.upper.mask(firth.infinite_sign > 0, np.inf),
+        lower=firth.lower.mask(firth.no_lower, -np.inf),
+        upper=firth.upper.mask(firth.no_upper, np.inf),
     )
     runs = pd.concat([advised, runs], ignore_index=True)
     covered = runs.true_beta1.between(runs.lower, runs.upper).astype(float)
     return runs.assign(covered=covered.mask(runs.lower.isna() | runs.upper.isna()))
 
 
-def _with_signs(results: LazyResults) -> pd.DataFrame:
+def _with_sides(results: LazyResults) -> pd.DataFrame:
     """Only the separated data sets need to be drawn again."""
     study = results.study
     runs = results.per_replicate()
     firth = runs[runs.method == "FC"]
-    signs = (firth.separated & firth.beta1.notna()) * np.where(firth.beta1 < 0, -1, 1)
-    signs = np.array(signs).reshape(-1, study.replicates)
-    for at, replicate in np.argwhere(signs).tolist():
-        of_firth = signs[at, replicate]
-        signs[at, replicate] = _infinite_sign(study.scenarios[at], study.seed, replicate, of_firth)
-    return runs.assign(infinite_sign=np.resize(signs, len(runs)))
+    sides = np.zeros((len(firth), 2), dtype=bool)
+    for row in np.flatnonzero(firth.separated & firth.beta1.notna()).tolist():
+        at, replicate = divmod(row, study.replicates)
+        sides[row] = _unbounded(study.scenarios[at], study.seed, replicate)
+    runs[["no_lower", "no_upper"]] = np.resize(sides, (len(runs), 2))
+    return runs
 
 
 @cache  # several chapters ask, and the build runs them in the same process
-def _infinite_sign(scenario: AnyScenario, seed: int, replicate: int, of_firth: int) -> int:
+def _unbounded(scenario: AnyScenario, seed: int, replicate: int) -> np.ndarray:
     """A binary exposure must separate by itself, and a continuous one may do so with covariates."""
     data, _ = scenario.draw(seed, replicate, 10)
-    exposure, names = data.X[:, 0], data.columns.names
-    if (sign := int(infinite_sign(exposure, data.y))) or np.isin(exposure, (0, 1)).all():
-        return sign
-    return of_firth * (names[0] in describe(data.problem, names).columns)
+    exposure = data.X[:, 0]
+    if np.isin(exposure, (0, 1)).all():
+        return infinite_sign(exposure, data.y) == [-1, 1]
+    return unbounded_sides(data.problem, 0)
 
 
 def advice_covers(runs: pd.DataFrame) -> bool:

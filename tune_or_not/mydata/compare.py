@@ -14,7 +14,7 @@ from analysis.methods.registry import Method
 from analysis.models.design import prepare, require_full_rank
 from analysis.models.fit import Fit, slope_limits, with_encoding
 from analysis.models.inference import RatioTest
-from analysis.models.separation import Separation, describe
+from analysis.models.separation import Separation, describe, unbounded_sides
 from analysis.text import named
 from tune_or_not.files import Sample
 from tune_or_not.mydata.interactions import can_test
@@ -34,7 +34,7 @@ _IF_COLLINEAR = " That rules out the advised analysis of an exposure; --method w
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """A fit, whose limits and tests are computed when first used. `skipped` slopes have none.
+    """A fit, whose limits and tests are computed when first used, for the slopes at `places`.
 
     `unbounded` has a row per slope, which says whether its lower and its upper limit are infinite.
     """
@@ -42,14 +42,12 @@ class Estimate:
     key: str
     fit: Fit
     unbounded: np.ndarray
-    skipped: frozenset[str] = frozenset()
+    places: list[int]
 
     @cached_property
     def limits(self) -> np.ndarray:
         """The 95% limits of each slope."""
-        return self.limits_at(
-            [at for at, name in enumerate(self.fit.names) if name not in self.skipped]
-        )
+        return self.limits_at(self.places)
 
     def limits_at(self, places: list[int]) -> np.ndarray:
         """Compute the limits of some slopes, and leave those of the others NaN."""
@@ -63,7 +61,7 @@ class Estimate:
         why = "Some confidence limits did not converge."
         if not declared(self.key).intervals:
             why = "This method has no intervals."
-        elif self.skipped:
+        elif len(self.places) < len(self.fit.coef):
             why = "Intervals are slow with this many slopes; --method firth computes them."
         return [*self.fit.notes, *([why] if np.isnan(self.limits).any() else [])]
 
@@ -73,9 +71,9 @@ class Estimate:
 
     def test(self, slopes: Sequence[str]) -> RatioTest:
         """Test several slopes together; NaN for a fit that has no p-values."""
-        if self.fit.p_value_note or self.skipped.intersection(slopes):
+        at = self.fit.names.index(slopes[0])  # a term's slopes are all in `places`, or none is
+        if self.fit.p_value_note or at not in self.places:
             return RatioTest(np.nan, len(slopes), np.nan)
-        at = self.fit.names.index(slopes[0])
         if len(slopes) == 1 and self.unbounded[at, int(self.fit.coef[at] < 0)]:
             return RatioTest(0.0, 1, 1.0)  # the interval holds 0 at every level
         with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # NaN says it
@@ -90,6 +88,7 @@ class Comparison:
     request: Request
     terms: list[Term]
     separation: Separation
+    unbounded: np.ndarray  # as in `Estimate`, for the advised interval
     data: Dataset = field(repr=False)
     data_sparing_exposure: Dataset = field(repr=False)
     estimates: dict[str, Estimate] = field(default_factory=dict)
@@ -110,9 +109,9 @@ class Comparison:
 
     def limits_of(self, method: str) -> np.ndarray:
         """The limits for tables. An average's often miss, so it has them only for an exposure."""
-        estimate = self.estimates[method]
-        is_average = declared(method).family == "averaged"
-        return estimate.limits_at(self.exposure) if is_average else estimate.limits
+        if declared(method).family == "averaged":
+            return self.estimates[method].limits_at(self.exposure)
+        return self.estimates[method].limits
 
     @property
     def has_confounders(self) -> bool:
@@ -150,7 +149,7 @@ class Comparison:
     @cached_property
     def separating(self) -> list[Term]:
         """The fewest slopes that account for the separation."""
-        places = [at for at, term in enumerate(self.terms) if term.is_infinite]
+        places = [at for at, term in enumerate(self.terms) if term.name in self.separation.columns]
         return [self.terms[at] for at in fewest_that_separate(self.data, places)]
 
     @property
@@ -203,20 +202,24 @@ def compare(sample: Sample, request: Request, progress: bool = False) -> Compari
     # A slope that separates some subjects can still be held by others, with whom they share it.
     separation = describe(data.problem, data.columns.names)
     terms = [
-        replace(term, is_infinite=True)
-        if term.name in separation.columns
-        else replace(term, infinite_sign=0)
+        term if term.name in separation.columns else replace(term, infinite_sign=0)
         for term in describe_terms(sample)
     ]
+    unbounded = np.zeros((len(terms), 2), dtype=bool)
     if request.exposure is not None:
         exposure = find_exposure(sample, str(request.exposure))
-        separates = any(term.separates for term in terms if exposure in term.variables)
-        request = replace(request, exposure=exposure, exposure_separates=separates)
+        spared = [exposure in term.variables for term in terms]
+        # Groups need an empty cell. Firth's interval covered well if they separate only jointly.
+        for at, term in enumerate(terms):
+            if spared[at] and term.name in separation.columns and not term.is_part:
+                unbounded[at] = (
+                    term.empty_sides if term.groups else unbounded_sides(data.problem, at)
+                )
+        request = replace(request, exposure=exposure, exposure_separates=bool(unbounded.any()))
         prior = request.exposure_prior_or
         penalty = 0.0 if prior is None else prior_to_penalty(*prior)
-        spared = [request.exposure in term.variables for term in terms]
         sparing = replace(data, column_penalties=np.where(spared, penalty, np.nan))
-    comparison = Comparison(sample, request, terms, separation, data, sparing)
+    comparison = Comparison(sample, request, terms, separation, unbounded, data, sparing)
     comparison = fit_more(comparison, [request.reported], progress)
     if why := comparison.refused.get(request.reported):
         is_advised_effect = request.method is None and request.exposure is not None
@@ -262,12 +265,8 @@ def _estimate(comparison: Comparison, key: str, progress: bool) -> Estimate:
         watched = contextvars.copy_context()
         watched.run(crossval.watcher.set, count)
         fit = with_encoding(watched.run(method, data), data.encoding)
-    unbounded = np.zeros((len(fit.coef), 2), dtype=bool)
-    if key == UNBOUNDED:
-        for at in comparison.exposure:
-            unbounded[at] = comparison.terms[at].unbounded(fit.coef[at])
+    unbounded = comparison.unbounded & (key == UNBOUNDED)
     is_asked_for = request.method is not None and key == request.reported
     if method.slow_intervals and len(fit.coef) > _MAX_UNASKED_SLOW_INTERVALS and not is_asked_for:
-        others = (term.name for term in comparison.terms if request.exposure not in term.variables)
-        return Estimate(key, fit, unbounded, frozenset(others))
-    return Estimate(key, fit, unbounded)
+        return Estimate(key, fit, unbounded, comparison.exposure)
+    return Estimate(key, fit, unbounded, list(range(len(fit.coef))))

@@ -37,9 +37,9 @@ _MANY_LOST = 0.1  # of the subjects
 _REASONS = {
     FOR_ONE_EFFECT: "To estimate one odds ratio with its interval, the book advises Firth's "
     "correction.",
-    UNBOUNDED: "Maximum likelihood puts the exposure's odds ratio at 0 or ∞, as it does after an "
-    "empty cell. The book then advises Firth's correction with no limit on that side, because the "
-    "limit of logistf, or of --method firth, can miss a large effect.",
+    UNBOUNDED: "Because of separation, as after an empty cell, the data do not limit the "
+    "exposure's odds ratio on both sides. The book then advises Firth's correction with 0 or ∞ for "
+    "a missing limit, since that of logistf, or of --method firth, can miss a large effect.",
     FOR_PREDICTION: "Without --exposure, the aim is taken to be a prediction model. For that, the "
     f"book advises {declared(FOR_PREDICTION).description} ({declared(FOR_PREDICTION).name}).",
     PRIOR: "You gave a prior for the size of effects, so ridge regression uses it.",
@@ -157,7 +157,8 @@ def _odds_ratio(comparison: Comparison, term: Term, is_first: bool) -> str:
         details.append(_p(estimate.p_values[at]))
     if not term.is_contradicted(estimate.fit.coef[at]):
         return f"{ratio(log_ratio)} ({'; '.join(details)})"
-    counts = " vs ".join(f"{events:,} of {total:,}" for events, total in term.separated_groups)
+    groups = term.separated_groups or term.groups
+    counts = " vs ".join(f"{events:,} of {total:,}" for events, total in groups)
     details[0] += f": the event occurred in {counts}"
     return f"not estimable ({'; '.join(details)})"
 

@@ -11,7 +11,7 @@ from analysis.methods import registry, ridge
 # A method's key is its name in lower case. These three are not in the registry.
 PRIOR = "prior"  # the user's own
 WEAK_ON_ALL = "wp-all"  # the weak prior, on an exposure too
-UNBOUNDED = "firth-unbounded"  # Firth's, without the limits that the data do not set
+UNBOUNDED = "firth-unbounded"  # Firth's, with no limit where the data give none
 FOR_PREDICTION, FOR_ONE_EFFECT = "mix", "firth"  # the book's advice
 DEFAULT_METHODS = ("ml", "firth", "ip", "wp", "d", "d-floor", "avg", "mix")  # those of the JSON
 _WIDEST_PRIOR, _NARROWEST_PRIOR = 1e6, 1.001  # upper limits of an odds ratio per SD
@@ -24,7 +24,11 @@ def declared(method: str, prior_penalty: float = np.nan) -> registry.Method:
     if method == WEAK_ON_ALL:
         return replace(registry.for_real_data("wp"), aliases=("Weak prior on all slopes",))
     if method == UNBOUNDED:
-        return replace(declared(FOR_ONE_EFFECT), aliases=("Firth, unbounded",))
+        return replace(
+            declared(FOR_ONE_EFFECT),
+            description="Firth's correction with an unbounded interval",
+            aliases=("Firth, unbounded",),
+        )
     return registry.for_real_data(method)
 
 

@@ -63,7 +63,8 @@ def _with_interval(logs: np.ndarray) -> str:
 
 def reported_table(comparison: Comparison) -> pd.DataFrame:
     """The reported analysis, with the exposure first. Slopes that belong together share a test."""
-    estimate, fit = comparison.estimate, comparison.estimate.fit
+    estimate = comparison.estimate
+    fit = estimate.fit
     rows = []
     for column, places in comparison.slopes_by_term.items():
         terms = [comparison.terms[at] for at in places]

@@ -27,8 +27,7 @@ class Term:
     the events and the subjects of the two groups that a plain contrast compares. A slope that
     `is_part`, as of a spline, compares no subjects by itself, so it has no odds ratio to show.
     If the slope separates the subjects whom it compares, `infinite_sign` is that of its maximum
-    likelihood estimate, and `separated_groups` counts their events and subjects. That estimate
-    `is_infinite` also if it takes other slopes to separate them.
+    likelihood estimate, and `separated_groups` counts their events and subjects.
     """
 
     name: str
@@ -40,27 +39,18 @@ class Term:
     is_binary: bool
     groups: tuple[tuple[int, int], ...] = ()
     is_part: bool = False
-    is_infinite: bool = False
     infinite_sign: int = 0
     separated_groups: tuple[tuple[int, int], ...] = ()
 
     @property
-    def separates(self) -> bool:
-        """The book's check: an empty cell for `groups`, and else an infinite estimate.
+    def has_one_outcome(self) -> bool:
+        """Whether nobody in both `groups` had the event, or everybody did."""
+        return {events / subjects for events, subjects in self.groups} in ({0}, {1})
 
-        Groups that are separated only with other slopes pass: Firth's interval covered well there.
-        """
-        if self.groups and not self.infinite_sign:
-            return any(events in (0, subjects) for events, subjects in self.groups)
-        return self.is_infinite and len(self.variables) == 1 and not self.is_part
-
-    def unbounded(self, slope: float) -> tuple[bool, bool]:
-        """Whether the advised interval around this estimate has no lower limit, and no upper one.
-
-        It has neither if nobody in both `groups` had the event, or everybody did.
-        """
-        side = self.infinite_sign or (0 if self.groups else slope)
-        return self.separates and side <= 0, self.separates and side >= 0
+    @property
+    def empty_sides(self) -> np.ndarray:
+        """Whether an empty cell leaves the slope without a lower limit, and an upper one."""
+        return np.equal(self.infinite_sign, [-1, 1]) | self.has_one_outcome
 
     def log_ratio(self, slope: float, limits: np.ndarray) -> np.ndarray:
         """Return the log odds ratio of the contrast, and its lower and upper limit.
@@ -75,8 +65,9 @@ class Term:
         """Whether the estimate points away from the infinite one that the data alone would give.
 
         Only a penalty can do that, as when nobody in a small exposed group had the event.
+        Groups with one outcome between them support no estimate at all.
         """
-        return not self.is_part and slope * self.infinite_sign < 0
+        return self.has_one_outcome or (not self.is_part and slope * self.infinite_sign < 0)
 
 
 def in_words(terms: Iterable[Term]) -> str:

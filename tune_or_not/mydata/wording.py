@@ -52,8 +52,9 @@ def uncertainty(comparison: Comparison) -> str:
     text = f"We give 95% {kind} intervals, and p-values from {likelihood} ratio tests."
     if comparison.reported == UNBOUNDED:
         text += (
-            " Where maximum likelihood puts the exposure's odds ratio at 0 or ∞, the data set no "
-            "limit on that side, and we give none."
+            " Where separation leaves the exposure's odds ratio without a lower or an upper limit, "
+            "we give 0 or ∞. We take p as 1 for an estimate above 1 without a lower limit, or "
+            "below 1 without an upper one."
         )
     return text
 
@@ -86,7 +87,7 @@ def reported_footnote(comparison: Comparison) -> str:
     if withheld := [term for term, slope in slopes if term.is_contradicted(slope)]:
         notes.append(
             f"No odds ratio is given for {in_words(withheld)}: all subjects of one group had the "
-            "same outcome, and the penalised estimate points the other way."
+            "same outcome, and the penalised estimate does not reflect that."
         )
     return " ".join(notes).strip()
 
@@ -128,12 +129,12 @@ def sensitivity_notes(comparison: Comparison) -> list[str]:
             notes.append(f"{label(key)} did not converge; do not rely on it.")
         elif comparison.has_confounders and comparison.request.spares_exposure(key):
             notes.append(f"{label(key)}: {CONFOUNDING_RETURNS}")
-        elif key == WEAK_ON_ALL and any(
-            t.separates or not t.groups for t in comparison.exposure_terms
+        elif key == WEAK_ON_ALL and (
+            comparison.separation or not all(term.groups for term in comparison.exposure_terms)
         ):
             notes.append(
-                f"{label(key)}: its interval can miss badly if the exposure is very rare, has a "
-                "long tail, or is part of an uncentred square or product."
+                f"{label(key)}: its interval can miss badly if the exposure has a long tail or is "
+                "part of an uncentred square or product, and too often if very few are exposed."
             )
     return notes
 

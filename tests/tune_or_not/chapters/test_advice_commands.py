@@ -12,7 +12,9 @@ import pandas as pd
 import pytest
 from scipy.special import expit
 
-from analysis import find_separation, fit_firth, fit_method, fit_ridge
+from analysis import fit_firth, fit_method, fit_ridge
+from analysis.methods.dataset import Dataset
+from analysis.models.separation import unbounded_sides
 from analysis.study.cases import HARD
 from analysis.study.one_effect import ExposureScenario
 from tune_or_not.cli import main
@@ -47,18 +49,21 @@ def test_logistf_gives_firths_odds_ratios(d, tmp_path):
     assert found == pytest.approx(np.exp(np.c_[fit.coef, fit.conf_int()]), rel=1e-3)
 
 
-def test_glm_does_not_converge_just_where_a_continuous_exposure_separates(tmp_path, run_r):
-    separates = []
-    for number in range(60):
-        data, _ = ExposureScenario("long-tailed exposure", 0, 3).draw(0, number)
-        X = pd.DataFrame(data.X).add_prefix("x")
-        X.assign(y=data.y).to_csv(tmp_path / f"{number}.csv", index=False)
-        separates.append("x0" in find_separation(X, data.y).columns)
-    loop = """for (n in 0:59) cat(suppressWarnings(
-        glm(y ~ ., binomial, read.csv(paste0(n, ".csv")))$converged), "")"""
-    failed = np.array(run_r(loop, tmp_path).split()) == "FALSE"
-    assert 10 < sum(separates) < 50
-    assert np.mean(failed == separates) > 0.95
+def test_glm_shows_where_a_continuous_exposure_separates(tmp_path, run_r):
+    drawn = [ExposureScenario("long-tailed exposure", 0, 3).draw(0, n)[0] for n in range(60)]
+    doses = np.c_[[0.0] * 996 + [1, 1, 2, 3]]  # quasi-complete separation, at which glm converges
+    drawn.append(Dataset(doses, 1.0 * (np.arange(1000) < 10)))
+    for number, data in enumerate(drawn):
+        pd.DataFrame(data.X).assign(y=data.y).to_csv(tmp_path / f"{number}.csv", index=False)
+    loop = """for (n in 0:60) cat(suppressWarnings(coef(summary(
+        glm(y ~ ., binomial, read.csv(paste0(n, ".csv")))))[2, 1:2]), "\\n")"""
+    coef, se = np.loadtxt(run_r(loop, tmp_path).splitlines()).T
+    seems_infinite = se > 100
+    sides = np.array([unbounded_sides(data.problem, 0) for data in drawn])
+    assert 10 < seems_infinite.sum() < 50
+    assert seems_infinite[-1]
+    assert sides[seems_infinite, 1 * (coef[seems_infinite] > 0)].all()
+    assert np.mean(seems_infinite == sides.any(axis=1)) > 0.95
 
 
 def test_mix_in_r_gives_the_risks(d, tmp_path, run_r):

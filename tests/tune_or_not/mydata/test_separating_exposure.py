@@ -61,6 +61,10 @@ def test_each_level_loses_the_limits_that_its_counts_do_not_set(result, counts):
     found = result(counts({"a": (0, 30), "b": (0, 12), "c": (7, 9)}), *OF_X)
     limits = advised(found)["conf_int"]
     assert limits["x[b]"] == [None, None]
+    assert (
+        "not estimable (b vs a: the event occurred in 0 of 12 vs 0 of 30;"
+        in found["recommended"]["sentence"]
+    )
     assert limits["x[c]"] == [found["methods"]["firth"]["conf_int"]["x[c]"][0], None]
 
 
@@ -72,14 +76,27 @@ def test_a_continuous_exposure_separates_if_the_outcomes_do_not_overlap(result, 
 
 
 @pytest.mark.parametrize(
-    ("exposure", "missing"), [("x", [False, True]), ("z", [True, False]), ("arm", [False, False])]
+    ("exposure", "missing"),
+    [("x", [False, True]), ("z", [True, False]), ("noise", [True, True]), ("arm", [False, False])],
 )
 def test_joint_separation_counts_for_a_continuous_exposure(result, tmp_path, exposure, missing):
     rng = np.random.default_rng(0)
-    table = pd.DataFrame(rng.normal(size=(60, 2)), columns=["x", "z"]).assign(arm=[0, 1] * 30)
+    table = pd.DataFrame(rng.normal(size=(60, 3)), columns=["x", "z", "noise"]).assign(
+        arm=[0, 1] * 30
+    )
     table.assign(y=1 * (table.x > table.z)).to_csv(path := tmp_path / "joint.csv", index=False)
     limits = advised(result(path, "--exposure", exposure))["conf_int"][exposure]
     assert [limit is None for limit in limits] == missing
+
+
+def test_the_side_is_that_of_the_likelihood_and_not_of_firths_estimate(result, tmp_path):
+    """Where s is 0 no dosed subject has the event, and where it is 1 everybody has."""
+    rows = "0,0,1,10 0,0,0,986 1,0,0,2 2,0,0,1 3,0,0,1 0,1,1,5 1,1,1,1"
+    (path := tmp_path / "doses.csv").write_text("\n".join(["x,s,y,n", *rows.split()]))
+    found = advised(result(path, *OF_X))
+    assert found["coef"]["x"] > 0
+    assert [limit is None for limit in found["conf_int"]["x"]] == [True, False]
+    assert found["p_value"]["x"] == 1
 
 
 def test_an_empty_cell_where_a_continuous_modifier_is_0_is_no_separation(result, tmp_path):
