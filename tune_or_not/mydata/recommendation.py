@@ -37,9 +37,9 @@ _MANY_LOST = 0.1  # of the subjects
 _REASONS = {
     FOR_ONE_EFFECT: "To estimate one odds ratio with its interval, the book advises Firth's "
     "correction.",
-    UNBOUNDED: "Because of separation, as after an empty cell, the data do not limit the "
-    "exposure's odds ratio on both sides. The book then advises Firth's correction with 0 or ∞ for "
-    "a missing limit, since that of logistf, or of --method firth, can miss a large effect.",
+    UNBOUNDED: "Because of separation, as after an empty cell, the exposure's odds ratio lacks a "
+    "lower or an upper limit. The book then advises Firth's correction with 0 or ∞ there, since "
+    "the limit of logistf, or of --method firth, can miss a large effect.",
     FOR_PREDICTION: "Without --exposure, the aim is taken to be a prediction model. For that, the "
     f"book advises {declared(FOR_PREDICTION).description} ({declared(FOR_PREDICTION).name}).",
     PRIOR: "You gave a prior for the size of effects, so ridge regression uses it.",
