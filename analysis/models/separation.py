@@ -84,7 +84,7 @@ def separated_rows(problem: Problem) -> np.ndarray:
     Each programme maximises the summed margins of the rows not yet found.
     """
     found = np.zeros(len(problem.rows.x), dtype=bool)
-    signed = _balanced(problem) * problem.rows.sign[:, None]
+    signed = _signed_rows(problem)
     while not found.all():
         # Adding enough of the earlier directions would restore the rows already found.
         rest = signed[~found]
@@ -100,7 +100,7 @@ def unbounded_sides(problem: Problem, slope: int) -> np.ndarray:
 
     The likelihood does not fall along such a direction, so it sets no limit on that side.
     """
-    signed = _balanced(problem) * problem.rows.sign[:, None]
+    signed = _signed_rows(problem)
     up = np.eye(problem.terms)[slope + 1]
     return np.array([gain @ _best_direction(signed, gain) for gain in (-up, up)]) > _POSITIVE
 
@@ -126,7 +126,7 @@ def describe(problem: Problem, names: tuple[str, ...]) -> Separation:
     if not problem.remember(is_separated):
         return Separation([])
     found = problem.remember(separated_rows)
-    x = _balanced(problem)
+    x = _signed_rows(problem)
     free = _undetermined(x[~found]) - _undetermined(x)  # collinearity alone is not separation
     share = np.diag(free)[1:]
     involved = share >= min(_INVOLVED, share.max())
@@ -147,15 +147,15 @@ def require_finite_ridge(problem: Problem, encoding: Encoding) -> None:
         )
 
 
-def _balanced(problem: Problem) -> np.ndarray:
-    """Return a design with the same separation, in which no outlier dwarfs the other rows.
+def _signed_rows(problem: Problem) -> np.ndarray:
+    """Return the rows s_i x_i, scaled so that no outlier dwarfs the others.
 
     Neither a column's origin and unit nor a row's length matters to the sign of a margin.
     """
     x = problem.recentred().rows.x
     sizes = [np.abs(column[column != 0]) for column in x.T]
     x = x / [np.quantile(size, _TYPICAL, method="lower") if len(size) else 1.0 for size in sizes]
-    return x / np.abs(x).max(axis=1, keepdims=True)
+    return problem.rows.sign[:, None] * x / np.abs(x).max(axis=1, keepdims=True)
 
 
 def _undetermined(x: np.ndarray) -> np.ndarray:
